@@ -93,7 +93,7 @@ COMMANDS = {
     "inspect": {"--csv"},
 }
 STRESS_JSON = {
-    "": "well verdict shmax_azimuth shmax_azimuth_std breakout_length examined_length casing_shoe north quality zones "
+    "": "well sentence shmax_azimuth shmax_azimuth_std breakout_length examined_length casing_shoe north quality zones "
     "lengths curves notes",
     "zones": "top base length azimuth azimuth_std long_diameter short_diameter bit_size",
     "lengths": "in_gauge breakout washout key_seat tool_turning too_short under_gauge arms_closed arm_saturated "

@@ -32,7 +32,7 @@ def print_breakouts(path: Path, *, as_json: bool, **overrides: Any) -> None:
     if as_json:
         console.say(*json.dumps(report, indent=2, allow_nan=False).splitlines())
         return
-    console.say(report["verdict"])
+    console.say(report["sentence"])
     if zones := report["zones"]:
         console.say("", "   Top (m)  Base (m)  Long axis (deg)  Long diameter (mm)")
     for zone in zones[:_MOST_ZONES_SHOWN]:
@@ -54,7 +54,7 @@ def _report(data: xr.Dataset) -> dict[str, Any]:
     lengths = class_lengths(data)
     return {
         "well": data.attrs["name"],
-        "verdict": data.attrs["sentence"],
+        "sentence": data.attrs["sentence"],
         **{name: number(float(data[name])) for name in scalars},
         "north": data.attrs["north"],
         "quality": data.attrs["quality"],

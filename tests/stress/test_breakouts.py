@@ -58,7 +58,7 @@ def test_the_real_log_is_round(samples, capsys):
     assert execute(["stress", str(samples / LEWIS), "--json"]) == 0
     said = json.loads(capsys.readouterr().out, parse_constant=pytest.fail)
     assert (said["breakout_length"], said["shmax_azimuth"], said["quality"], said["zones"]) == (0, None, "E", [])
-    assert "no breakouts" in said["verdict"]
+    assert "no breakouts" in said["sentence"]
     assert said["casing_shoe"] == 73.2
 
 
