@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 
 from benchmarks.common import print_table
 from fracture_core.inference.posterior import Inversion
-from fracture_core.inference.solver import Solution, solve
+from fracture_core.inference.solution import Solution
+from fracture_core.inference.solver import solve
 from tests.inference.direct_sum import DirectSum
 from tests.inference.synthetic import ANY_FLUID, GAS, inversion_of, measured_maps
 

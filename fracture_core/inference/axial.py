@@ -21,9 +21,9 @@ from scipy.special import erf, i0e, i1e
 
 from fracture_core.inference.cells import Cells, Sums
 from fracture_core.inference.draws import Draws
+from fracture_core.physics.directions import UNIFORM_STRIKE_STD
 
 AZIMUTH_OF = {"splitting": "fast_azimuth", "delta_v": "slow_azimuth"}  # in the order of the scalars
-UNIFORM_STRIKE_STD = 180 / 12**0.5
 UNMEASURED = 1e8  # the variance of a size that a cell lacks, under which all rocks fit alike
 _CLASSES = 6  # of each sign and attribute, evenly spaced in the square root of |m|
 _SHARPEST = 1000.0  # the concentration that the kernels' strikes resolve: 0.9 degrees

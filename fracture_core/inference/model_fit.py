@@ -11,8 +11,8 @@ from fracture_core.inference.axial import unmeasured
 from fracture_core.inference.cells import Cells
 from fracture_core.inference.draws import Draws
 from fracture_core.inference.facies import RivalDraws
+from fracture_core.inference.model import Model, noise_volume
 from fracture_core.inference.replicates import replicate
-from fracture_core.inference.solver import Model, noise_volume
 
 OUTSIDE_MODEL_P = 0.01
 # Cells are ranked among replicates of cells with a like prior and like errors.

@@ -18,10 +18,12 @@ from fracture_core.inference.cells import Cells
 from fracture_core.inference.columns import column_attrs, threshold_column
 from fracture_core.inference.draws import Draws, arrange_draws, draw_order
 from fracture_core.inference.facies import FACIES, Rival, RivalDraws, fractured_share
+from fracture_core.inference.model import SMOOTHINGS, Model
 from fracture_core.inference.model_fit import OUTSIDE_MODEL_P, FitScale, yardstick
 from fracture_core.inference.porosity import POROSITY_COLUMNS, porosity_table
 from fracture_core.inference.replicates import Replicates, replicate
-from fracture_core.inference.solver import FEWEST_DRAWS, SMOOTHINGS, Model, Solution, solve, with_thresholds
+from fracture_core.inference.solution import STRIKE_COLUMNS, Solution, with_thresholds
+from fracture_core.inference.solver import FEWEST_DRAWS, solve
 from fracture_core.inference.survey import Survey
 from fracture_core.lattice import MAP_DIMS, Lattice
 from fracture_core.parallel import Mapper
@@ -203,7 +205,7 @@ def result_columns(
         "outside_model": p < OUTSIDE_MODEL_P,
     }
     if inversion.has_strike:
-        columns |= {name: maps[name] for name in ("strike", "strike_std", "prob_strike_flipped")}
+        columns |= {name: maps[name] for name in STRIKE_COLUMNS}
     if len(inversion.hypotheses) > 1:
         columns["prob_aligned"] = maps["prob_aligned"]
     if inversion.rivals is not None:

@@ -6,7 +6,7 @@ from scipy.special import i0e, i1e, logsumexp
 
 from fracture_core.inference.axial import directions, folded, measured
 from fracture_core.inference.cells import Cells
-from fracture_core.inference.solver import Model
+from fracture_core.inference.model import Model
 
 AZIMUTHS = np.arange(0.5, 180, 1.0)
 _DOUBLED = np.radians(2 * AZIMUTHS)

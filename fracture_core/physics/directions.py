@@ -4,6 +4,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import i0e, i1e
 
+UNIFORM_STRIKE_STD = 180 / 12**0.5
+"""The standard deviation of a strike about which nothing is known."""
+
 
 def turn(first: ArrayLike, second: ArrayLike, period: float = 180.0) -> NDArray:
     """`first` clockwise from `second`, within half a period.

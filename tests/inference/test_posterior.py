@@ -12,9 +12,10 @@ from scipy import integrate, special, stats
 from fracture_core.inference import posterior, solver
 from fracture_core.inference.cells import Cells
 from fracture_core.inference.draws import arrange_draws
+from fracture_core.inference.model import Model
 from fracture_core.inference.posterior import posterior_maps
 from fracture_core.inference.priors import rate_for_mean
-from fracture_core.inference.solver import Model, solve
+from fracture_core.inference.solver import solve
 from fracture_core.inference.special import bessel_terms, far_half, gaussian
 from fracture_core.inference.strike_pdf import AZIMUTHS, cell_strike_pdf, mean_strike_pdf
 from tests.inference.direct_sum import DirectSum, sum_over_strikes
