@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from fracture_core.errors import InputError, suggest
+from fracture_core.study.depths import number_and_unit
 
 LARGEST_NUMBER = 1e12
 
@@ -35,6 +36,23 @@ def number_or_pair(text: str) -> float | tuple[float, ...]:
     if len(numbers) not in (1, 2):
         raise InputError(f"there are {len(numbers)} numbers", "Give one, or two with a comma between them")
     return numbers[0] if len(set(numbers)) == 1 else numbers
+
+
+def one_depth(text: str, usual: str = "m") -> str:
+    """With its unit, so that the study need not doubt which was meant."""
+    number, unit = number_and_unit(text)
+    return f"{number:.12g} {unit or usual}"
+
+
+def two_depths(text: str) -> tuple[str, ...]:
+    """A unit after the last is that of both.
+
+    >>> two_depths("1585 1600"), two_depths("5200, 5300 ft")
+    (('1585 m', '1600 m'), ('5200 ft', '5300 ft'))
+    """
+    if len(ends := re.split(r"\s*[,;]\s*|\s+(?=[\d.])", text.strip())) != 2:
+        raise InputError("this takes two depths", "Write the top and the base, as in 1585, 1615 or 5200, 5300 ft")
+    return tuple(one_depth(end, number_and_unit(ends[1])[1] or "m") for end in ends)
 
 
 def one_of(choices: tuple[str, ...]) -> Reader:

@@ -167,9 +167,11 @@ def stress(
     declination: Annotated[
         float | None, typer.Option(metavar="DEGREES", help="East positive. Added only to a magnetic azimuth.")
     ] = None,
-    casing_shoe: Annotated[float | None, typer.Option(metavar="METRES", help="Its depth, or 0 for no casing.")] = None,
+    casing_shoe: Annotated[
+        str | None, typer.Option(metavar="DEPTH", help="In metres, or such as 5200ft. 0 for no casing.")
+    ] = None,
     interval: Annotated[
-        tuple[float, float] | None, typer.Option(metavar="TOP BASE", help="Use only these depths, in metres.")
+        tuple[str, str] | None, typer.Option(metavar="TOP BASE", help="Only these depths: metres, or 5200ft 5300ft.")
     ] = None,
     curve: Annotated[
         list[str] | None,

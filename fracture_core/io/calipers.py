@@ -127,6 +127,7 @@ def calipers_from(log: Log, given: Overrides) -> xr.Dataset:
         coords={"depth": ("depth", depth, described("measured depth", "m") | {"curve": log.curves[index].title})},
         attrs={"name": name, "file": log.file.name, "north": "true", "north_doubt": pad.doubt},
     )
+    calipers.attrs["depth_unit"] = depth_unit.name
     calipers["casing_shoe"] = ((), float(shoe), described("depth of the casing shoe", "m"))
     return with_notes(calipers, [*log.notes, *notes, *pad.notes])
 

@@ -53,6 +53,8 @@ def parse_override(text: str) -> tuple[str, Any]:
             return key, float(value)
         if re.fullmatch(r"\[[a-z,\s]+\]|[a-z]+(,[a-z]+)+", value):
             return key, re.findall(r"[a-z]+", value)
+        if re.fullmatch(r"\[[\d.]+ ?[a-z]*, ?[\d.]+ ?[a-z]*\]", value):  # two depths, with their units
+            return key, [part.strip() for part in value[1:-1].split(",")]
         if value[0] not in "[{\"'":
             return key, value
         remedy = 'Write it as in the study file: 0.05, "gas", [0.02, 0.12] or {file = "prior.csv"}'

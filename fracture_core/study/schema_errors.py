@@ -65,6 +65,8 @@ def _describe(keys: Keys, fault: ErrorDetails, alternatives: Sequence[ErrorDetai
     place = _dotted(keys)
     if kind == "missing" and isinstance(name := fault["loc"][-1], str):
         return InputError("this key is missing", f"Add {name} = ...", place=_dotted((*keys, name)))
+    if isinstance(error := context.get("error"), InputError):
+        return InputError(error.cause, error.remedy, place=place)
     if kind == "value_error":
         cause, _, remedy = str(context["error"]).partition("|")
         return InputError(cause, remedy, place=place)

@@ -6,6 +6,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from fracture_core.study.boreholes.mud import LeakOff, MudWeight
 from fracture_core.study.boreholes.settings import Caliper, Dipole, ImageLogs, Stress
+from fracture_core.study.depths import Depth, at_most
 from fracture_core.study.facies_settings import Facies
 from fracture_core.study.feasibility.settings import Feasibility
 from fracture_core.study.fields import (
@@ -144,9 +145,9 @@ class Well(Table):
     mud_weight: MudWeight | None = None
     leak_off: LeakOff | None = None
     leak_off_std: Percentage = "5%"
-    leak_off_depth: Annotated[Positive, Field(le=50_000)] | None = None
-    water_depth: Annotated[Number, Field(ge=0, le=20_000)] | None = None
-    air_gap: Annotated[Number, Field(ge=0, le=500)] | None = None
+    leak_off_depth: Depth | None = None
+    water_depth: Annotated[Depth, at_most(11_000)] | None = None
+    air_gap: Annotated[Depth, at_most(500)] | None = None
 
     @model_validator(mode="before")
     @classmethod

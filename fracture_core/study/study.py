@@ -119,6 +119,16 @@ def naming(path: Path) -> Iterator[None]:
         raise
 
 
+@contextmanager
+def placing(place: str) -> Iterator[None]:
+    """Input errors that name no place are at this one."""
+    try:
+        yield
+    except InputError as error:
+        error.place = error.place or place
+        raise
+
+
 def check_rocks(study: Study) -> None:
     """The cap and the host each come from the wells, or are typed."""
     rock = study.settings.rock

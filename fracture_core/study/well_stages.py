@@ -1,7 +1,6 @@
 """From the files of one well to its log, with its zones as depths, its inclination and any predicted curves."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import Literal
 
@@ -21,7 +20,7 @@ from fracture_core.notes import Note, notes_of, with_notes
 from fracture_core.study.inputs import identity, locate
 from fracture_core.study.settings import Well
 from fracture_core.study.stage import Stage, stage
-from fracture_core.study.study import Study
+from fracture_core.study.study import Study, placing
 
 SideFile = Literal["tops", "deviation", "picks"]
 STEEP = 30.0  # degrees from the vertical
@@ -71,7 +70,7 @@ def zoned_stage(study: Study, number: int) -> Stage:
         log = raw.get()
         log = _with_zones(log, well, number, _tops(study, number, log))
         if well.deviation:
-            with _at(f"wells.{number}.deviation"):
+            with placing(f"wells.{number}.deviation"):
                 log = _with_inclination(log, read_deviation(*side_file(study, number, "deviation", log)), well)
         for quantity, laws in well.predict.laws.items():
             log = with_predicted(as_zoned(log, well), quantity, laws)
@@ -118,14 +117,6 @@ def check_same_depths(log: xr.Dataset, other: xr.Dataset) -> None:
         raise InputError(cause, "Give both in measured depth")
 
 
-@contextmanager
-def _at(key: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(error.cause, error.remedy, file=error.file, place=error.place or key) from None
-
-
 def _tops(study: Study, number: int, log: xr.Dataset) -> xr.Dataset | None:
     well, key = study.settings.wells[number], f"wells.{number}.tops"
     if well.tops:
@@ -147,7 +138,7 @@ def _with_zones(log: xr.Dataset, well: Well, number: int, tops: xr.Dataset | Non
         return log.assign_attrs({name: list(zone) for name, zone in zones.items()})
     notes, unit = notes_of(tops), log.attrs["depth_unit"]
     for name, zone in zones.items():
-        with _at(f"wells.{number}.{name}"):
+        with placing(f"wells.{number}.{name}"):
             check_same_depths(log, tops)
             (top, upper), (base, lower) = _limits(zone, tops, log.attrs["metres_per_depth_unit"])
             span = f"from {top:.7g} {unit} ({upper}) to {base:.7g} {unit} ({lower})"

@@ -57,7 +57,7 @@ def test_a_wells_own_setting_stays_with_it_when_another_is_chosen(demo):
     assert sitting_at(demo).tab.name == "image-log"
     first = sitting_at(demo, "tab=breakouts").changed({"casing_shoe_0": "2160"})
     second = sitting_at(demo, first.changed({"well": "1"}).link.query[1:].removesuffix("&v=1"))
-    assert [well.caliper.casing_shoe for well in second.bench.study.settings.wells] == [2160, None]
+    assert [well.caliper.casing_shoe for well in second.bench.study.settings.wells] == ["2160 m", None]
     assert fields(second)["casing_shoe_1"] == "" and "casing_shoe_0" not in fields(second)
     assert fields(second.changed({"well": "0"}))["casing_shoe_0"] == "2160"
 

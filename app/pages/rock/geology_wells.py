@@ -5,6 +5,7 @@ import xarray as xr
 
 from app.charts.spec import Axis, Chart, Panel, Series
 from app.pages.bench.parts import Bench, Block, Tab, Table, Words
+from app.pages.bench.usual import depth_field
 from app.pages.rock import geology_parts as parts
 from fracture_core import geology_constraints
 
@@ -88,7 +89,7 @@ SPLITTING = Tab(
         *parts.for_wells("splitting", "Splitting"),
         parts.number("geology.splitting", "Splitting, field", "Of vertical shear waves, as a fraction: 0.05 for 5%."),
         parts.error("geology.splitting_std"),
-        parts.number("geology.depth", "Depth (m)", "Of the reservoir below ground or seabed. By default the logs'."),
+        depth_field("geology.depth", "Depth", "Of the reservoir below ground or seabed. By default the logs'."),
         parts.POSTERIOR,
     ],
 )

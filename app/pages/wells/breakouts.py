@@ -10,10 +10,9 @@ from app.charts.shapes import zones
 from app.charts.spec import Axis, Chart, Panel, Series
 from app.charts.style import MARK, PALETTE, Floats
 from app.pages.bench.parts import Apply, Bench, Block, Control, Table
-from app.pages.bench.usual import framed, number
-from app.pages.survey.controls import read_pair
+from app.pages.bench.usual import depth_field, framed, number
 from app.pages.wells.shared import Needs, apply_stress, well_tab
-from app.readers import one_of
+from app.readers import one_of, two_depths
 from fracture_core import InputError, well_breakouts
 from fracture_core.io.logs.diameters import size_in
 from fracture_core.stress.breakouts import MOST_INCLINATION, RANK_BOUNDS, Hole, thickness
@@ -167,8 +166,8 @@ _CONTROLS = (
         choices=_NORTHS,
     ),
     number(f"{_KEY}declination", "Declination (°)", "East positive. Added only if magnetic.", "caliper_declination"),
-    number(f"{_KEY}casing_shoe", "Casing shoe (m)", "Blank: from the log. 0: no casing."),
-    Control("caliper_interval", "Depths (m)", "Top, base. Blank: the whole log.", read_pair, f"{_KEY}interval"),
+    depth_field(f"{_KEY}casing_shoe", "Casing shoe", "Blank: from the log. 0: no casing."),
+    Control("caliper_interval", "Depths (m)", "Top, base, or blank. For feet, add ft.", two_depths, f"{_KEY}interval"),
 )
 _NEEDS = Needs(
     "caliper log",

@@ -12,9 +12,8 @@ from app.charts.spec import Panel, Series
 from app.charts.style import MARK, PALETTE
 from app.pages.bench.parts import Block, Control, Words
 from app.pages.bench.usual import number
-from app.pages.survey.controls import read_pair
 from app.pages.wells.shared import Needs
-from app.readers import items, one_of, some_of
+from app.readers import items, one_of, some_of, two_depths
 from fracture_core import InputError, Study
 from fracture_core.stress.terzaghi import blind_plunges, poles, trend_and_plunge
 from fracture_core.study.boreholes.picks_counting import hole_directions, picks_stage, type_key
@@ -48,8 +47,8 @@ def _depths(text: str) -> str | tuple[float, ...]:
     if (word := text.strip().lower()) in ("reservoir", "log"):
         return word
     with suppress(InputError):
-        return read_pair(text)
-    raise InputError(f"'{text[:40]}' is not a range of depths", "Write top, base in metres; or reservoir; or log")
+        return two_depths(text)
+    raise InputError(f"'{text[:40]}' is not a range of depths", "Write top, base in m or ft; or reservoir; or log")
 
 
 NEEDS = Needs(
@@ -62,7 +61,7 @@ COUNTING = [
     Control(
         "pick_interval",
         "Depths that count (m)",
-        "Top, base; or reservoir; or log. A well with no reservoir counts its whole log.",
+        "Top, base (for feet, add ft); or reservoir; or log. A well with no reservoir counts its whole log.",
         _depths,
         "image_logs.interval",
     ),

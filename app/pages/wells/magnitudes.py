@@ -9,7 +9,7 @@ from app.charts.polar import hole_section
 from app.charts.spec import Axis, Chart, Image, Label, Mark, Panel, Series
 from app.charts.style import MARK, PALETTE
 from app.pages.bench.parts import Apply, Bench, Block, Control, Table, Words
-from app.pages.bench.usual import framed, number
+from app.pages.bench.usual import depth_field, framed, number
 from app.pages.wells.shared import apply_stress, well_tab
 from app.pages.wells.strength import (
     FACTOR,
@@ -25,11 +25,12 @@ from app.readers import one_number
 from fracture_core import Study, well_stress
 from fracture_core.stress.kirsch import Load, kirsch
 from fracture_core.stress.polygon import REGIMES
+from fracture_core.study.depths import metres
 
 _, _RED, _GREEN, _PINK, _, _SKY, _INK = PALETTE[:7]
 _LINES = {"depth": ("Diameter", _RED), "leak-off": ("Leak-off", _GREEN), "width": ("Width", _PINK)}
 _TYPED = {
-    "depth": Control("breakout_depth", "Breakout depth (m)", "By default the longest breakout.", one_number),
+    "depth": Control("breakout_depth", "Breakout depth (m)", "Blank: the longest. For feet, add ft.", metres),
     "width": Control("breakout_width", "Breakout width (degrees)", "The full angle, from an image log.", one_number),
     "diameter": Control("breakout_diameter", "Typed long diameter", "In place of the caliper's.", one_number),
     "bit_size": Control("breakout_bit_size", "And the bit size", "In the same unit as the diameter.", one_number),
@@ -197,7 +198,7 @@ TAB = well_tab(
         _TYPED["depth"],
         _TYPED["width"],
         Control("leak_off", "Leak-off", "MPa downhole, or with a unit: 1.9 sg.", number_or_text, "wells.N.leak_off"),
-        number("wells.N.leak_off_depth", "Leak-off depth (log's unit)", "Measured, in feet if the log's file is."),
+        depth_field("wells.N.leak_off_depth", "Leak-off depth", "Along the hole."),
         MUD_WEIGHT,
         FACTOR,
         STRENGTH,

@@ -5,7 +5,7 @@ import xarray as xr
 
 from app.charts.spec import Axis, Chart, Mark, Panel, Series
 from app.pages.bench.parts import Bench, Block, Control, Way, Words
-from app.pages.bench.usual import framed, number
+from app.pages.bench.usual import depth_field, framed, number
 from app.pages.wells.shared import well_tab
 from app.readers import one_number
 from fracture_core import Study
@@ -116,8 +116,8 @@ TAB = well_tab(
         number("stress.pore_pressure", "Pore pressure (MPa)", "In the reservoir. Without one it is hydrostatic."),
         number("stress.pore_gradient", "Or its gradient (MPa/km)", "It comes first. 0.45 psi/ft is 10.2 MPa/km."),
         number("stress.overburden_density", "Density above the log (kg/m3)", "Its mean. By default extrapolated."),
-        number("wells.N.water_depth", "Water depth (log's unit)", "Leave it empty on land."),
-        number("wells.N.air_gap", "Air gap (log's unit)", "From depth zero down to the ground or the sea."),
+        depth_field("wells.N.water_depth", "Water depth", "Leave it empty on land."),
+        depth_field("wells.N.air_gap", "Air gap", "From depth zero down to the ground or the sea."),
     ],
     prefers=has_rock,
 )

@@ -83,7 +83,8 @@ def _within(calipers: xr.Dataset, interval: tuple[float, float] | None) -> xr.Da
     (top, base), depth = interval, calipers["depth"].values
     if np.count_nonzero(inside := (depth >= top) & (depth <= base)) < 3:
         cause = f"the log runs from {depth[0]:.6g} to {depth[-1]:.6g} m, and has no data from {top:g} to {base:g} m"
-        raise InputError(cause, "Give the interval's top and then its base, in metres", file=calipers.attrs["file"])
+        remedy = 'Give an interval within the log, in metres or as in "5200 ft"'
+        raise InputError(cause, remedy, file=calipers.attrs["file"])
     return calipers.isel(depth=inside)
 
 
@@ -91,7 +92,8 @@ def _refuse_unusable(data: xr.Dataset, has_zones: bool) -> None:
     lengths, file = class_lengths(data), data.attrs["file"]
     if set(lengths) == {Hole.CASED}:
         cause = f"the whole log is in casing, whose shoe is at {float(data['casing_shoe']):.6g} m"
-        raise InputError(cause, "Give a log of open hole, or the depth of the casing shoe when it was run", file=file)
+        remedy = 'Give a log of open hole, or the depth of the shoe when it was run, in metres or as in "5200 ft"'
+        raise InputError(cause, remedy, file=file)
     logged = sum(length for kind, length in lengths.items() if kind not in (Hole.CASED, Hole.NO_DATA))
     if not logged:
         cause = "no depth of open hole has both calipers and an azimuth"

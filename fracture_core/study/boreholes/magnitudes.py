@@ -20,10 +20,12 @@ from fracture_core.study.boreholes.mud import leak_off_pressure
 from fracture_core.study.boreholes.profile import Column, share_of, stress_profile
 from fracture_core.study.boreholes.wall import Wall, chosen_wall, inclination_notes, zone_strengths
 from fracture_core.study.boreholes.wells import well_number
+from fracture_core.study.depths import metres
 from fracture_core.study.loading import StudyOrPath, as_study
 from fracture_core.study.study import naming
 
 _MUD_ERROR, _UNKNOWN_MUD_ERROR = 0.02, 0.1
+_GIVE_DEPTH = 'Give its measured depth, in metres or as in "5200 ft"'
 _CORNERS = 6  # that any of the regions can have
 _SHOWN_DRAWS = 400
 _ANGLES = np.arange(0.0, 181, 2)
@@ -93,12 +95,12 @@ def _leak_off(column: Column, breakout_tvd: float, notes: list[Note]) -> LeakOff
     if well.leak_off is None:
         return None
     if well.leak_off_depth is None:
-        unit = column.log.attrs["depth_unit"]
-        notes.append(Note("warning", f"The leak-off test is not used. Give its measured depth, in {unit}."))
+        notes.append(Note("warning", f"The leak-off test is not used. {_GIVE_DEPTH}."))
         return None
-    tvd, sv, _, pore, _ = map(float, column.at(well.leak_off_depth * column.metres))
+    tvd, sv, _, pore, _ = map(float, column.at(metres(well.leak_off_depth)))
+    notes += (doubts := column.unit_notes("leak_off_depth"))
     if tvd <= column.air_gap + column.water or sv <= pore:
-        raise InputError("the test is not under rock", "Give its depth in the log's unit", place=f"{key}_depth")
+        raise InputError("the test is not under rock", _GIVE_DEPTH, place=f"{key}_depth")
     pressure = leak_off_pressure(well.leak_off, tvd)
     if not pore < pressure < 1.5 * sv:
         cause = (
@@ -106,7 +108,7 @@ def _leak_off(column: Column, breakout_tvd: float, notes: list[Note]) -> LeakOff
             f"and 1.5 times Sv, {1.5 * sv:.1f} MPa"
         )
         remedy = 'Give the pressure downhole, not at the surface, or a mud weight such as "1.8 sg"; and check the depth'
-        raise InputError(cause, remedy, place=key)
+        raise InputError(cause, doubts[0].text if doubts else remedy, place=key)
     return LeakOffTest(pressure, share_of(well.leak_off_std), sv, pore, tvd - breakout_tvd)
 
 

@@ -13,6 +13,7 @@ from fracture_core.notes import Note, counted, notes_of, with_notes
 from fracture_core.physics.media import Floats
 from fracture_core.physics.well_path import WellPath
 from fracture_core.stress.terzaghi import MeanStrike, directions, mean_strike, poles, terzaghi_weights, trend_and_plunge
+from fracture_core.study.depths import bare_depth_notes, checked_interval
 from fracture_core.study.north import grid_turn
 from fracture_core.study.stage import Stage, stage
 from fracture_core.study.study import Study
@@ -70,9 +71,14 @@ def counted_picks(study: Study, number: int, x: float, y: float) -> xr.Dataset:
     reservoir = reservoir_of(frame)
     limits, where = depth[[0, -1]], "the whole log"
     if isinstance(settings.interval, tuple):
-        limits, where = np.array(settings.interval), "the depths {:g} to {:g} m".format(*settings.interval)
+        limits = np.array(checked_interval(settings.interval))
+        where = "the depths {:g} to {:g} m".format(*limits)
+        notes += bare_depth_notes({"image_logs.interval": settings.interval}, frame, picks)
     elif settings.interval == "reservoir" and reservoir is not None:
         limits, where = reservoir, "the reservoir"
+        if not well.file and picks.attrs["depth_unit"] == "ft" and not well.tops:
+            text = f"{name} has no log, so its reservoir is read in metres, though its picks are in feet."
+            notes.append(Note("assumption", text))
     counts = _of_chosen_kind(study, picks, notes) & (depth >= limits[0]) & (depth <= limits[1])
     weight = counts * terzaghi_weights(poles(picks["dip"].values, dip_azimuth), hole, settings.max_weight)
     azimuth, plunge = trend_and_plunge(hole)

@@ -15,6 +15,7 @@ from fracture_core.stress.overburden import GRAVITY, HYDROSTATIC, SURFACE_DENSIT
 from fracture_core.stress.strength import CORE_ERROR, LAW_ERROR, gamma_ray_limits, rock_strength
 from fracture_core.study.boreholes.mud import mud_density
 from fracture_core.study.boreholes.wells import well_names
+from fracture_core.study.depths import bare_depth_notes, metres
 from fracture_core.study.study import Study
 from fracture_core.study.well_stages import side_file, zoned_stage
 
@@ -49,18 +50,16 @@ class Column:
     def __init__(self, study: Study, number: int) -> None:
         self.study, self.number, self.well = study, number, study.settings.wells[number]
         self.name, self.log = well_names(study)[number], zoned_stage(study, number).get()
-        self.metres, depth = self.log.attrs["metres_per_depth_unit"], self.log["depth"].values
+        depth, per_unit = self.log["depth"].values, self.log.attrs["metres_per_depth_unit"]
         self.path = None
         if self.well.deviation:
             self.path = path_of(read_deviation(*side_file(study, number, "deviation", self.log)))
-        top, base = np.clip(np.array(self.log.attrs["reservoir"]) * self.metres, depth[0], depth[-1])
+        top, base = np.clip(np.array(self.log.attrs["reservoir"]) * per_unit, depth[0], depth[-1])
         if top == base:
             cause = f"the log of {self.name} does not reach the reservoir"
             raise InputError(cause, "Give the zones in the log's depth unit", place=f"wells.{number}.reservoir")
         self.reservoir, self.middle = (float(top), float(base)), float(top + base) / 2
-        self.air_gap, self.water = (
-            (given or 0.0) * self.metres for given in (self.well.air_gap, self.well.water_depth)
-        )
+        self.air_gap, self.water = metres(self.well.air_gap or 0), metres(self.well.water_depth or 0)
         tvd, density = self.tvd(depth), self.log["density"].values
         if not (logged := np.isfinite(density) & (tvd > self.air_gap + self.water)).any():
             raise InputError(f"{self.name} has no density below the surface", _SURFACE, place=f"wells.{number}")
@@ -104,6 +103,9 @@ class Column:
         )
         return sea, gradient, Note("assumption", text)
 
+    def unit_notes(self, *keys: str) -> list[Note]:
+        return bare_depth_notes({f"wells.{self.number}.{key}": getattr(self.well, key) for key in keys}, self.log)
+
     def overburden_notes(self) -> list[Note]:
         here, above = self.at(self.middle), self.study.settings.stress.overburden_density
         share = np.interp(here.tvd, self.weight.tvd, self.weight.guessed) / here.sv
@@ -114,25 +116,25 @@ class Column:
         ]
         if self.well.water_depth is None:
             texts.append(f"{self.name} is taken to be on land. Offshore, Sv is too high without its water depth.")
-        if self.well.water_depth or self.well.air_gap:
+        if self.water or self.air_gap:
             texts.append(f"Depths start {self.air_gap:,.0f} m above the surface, over {self.water:,.0f} m of water.")
         curve = fold(self.log["depth"].attrs.get("curve", ""))
         if not self.path and "tvd" not in curve:
             texts.append(f"{self.name} has no deviation survey, so its measured depths are taken as vertical.")
-        notes = [Note("assumption", text) for text in texts]
+        notes = [*self.unit_notes("water_depth", "air_gap"), *(Note("assumption", text) for text in texts)]
         if abs((raw := self.as_logged.at(here.tvd)[0]) - here.sv) > 0.01 * here.sv:
             text = (
                 f"Part of {self.name}'s density log is too light for rock, as in casing or a washout, and is left out. "
                 f"If it is coal or ooze, Sv at the reservoir is {raw:.1f} MPa, not {here.sv:.1f}."
             )
             notes.append(Note("warning", text))
-        if "tvdss" in curve and not self.well.water_depth:
+        if "tvdss" in curve and not self.water:
             text = "The log's depths are from sea level: on land, Sv lacks the rock above it. Use measured depths."
             notes.append(Note("warning", text))
         return notes
 
 
-_SURFACE = "Give depths downward from the rig floor, and water_depth and air_gap in the log's depth unit"
+_SURFACE = 'Give depths downward from the rig floor, and water_depth and air_gap in metres, or as in "300 ft"'
 
 
 def pressures_at(study: Study, number: int, depth: Floats | float) -> Pressures:
@@ -166,7 +168,7 @@ def stress_profile(column: Column) -> xr.Dataset:
     data = xr.Dataset(
         {name: ("depth", curves[name], described(*words)) for name, words in _CURVES.items()},
         {"depth": ("depth", depth, described("measured depth", "m"))},
-        {"well": column.name, "reservoir": list(column.reservoir), "strength_std": error},
+        {"name": column.name, "reservoir": list(column.reservoir), "strength_std": error},
     )
     data.attrs["strength_calibrated"] = int(is_calibrated)
     if stress.strength is not None:

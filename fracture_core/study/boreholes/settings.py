@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from fracture_core.study.boreholes.regional_settings import Latitude, Longitude, PlateModel, Records
+from fracture_core.study.depths import Depth, Interval
 from fracture_core.study.fields import Azimuth, NotNegative, Number, Percentage, Positive, Table, as_file, as_list, wide
 from fracture_core.study.geology.settings import Megapascals
 
@@ -13,14 +14,14 @@ PickClass = Literal["natural", "bedding", "induced", "other"]
 
 
 class Caliper(Table):
-    """An oriented four-arm caliper log. The other keys override what the file says, and depths are in metres."""
+    """An oriented four-arm caliper log. The other keys override what the file says."""
 
     file: str
     bit_size: Positive | str | Annotated[tuple[Positive | str, ...], Field(min_length=1, max_length=10)] | None = None
     north: Literal["true", "magnetic"] | None = None
     declination: Annotated[Number, Field(ge=-180, le=180)] | None = None
-    casing_shoe: NotNegative | None = None
-    interval: Annotated[tuple[Number, Number], AfterValidator(wide)] | None = None
+    casing_shoe: Depth | None = None
+    interval: Interval | None = None
     curves: dict[CaliperCurve, str] = {}
     units: dict[Literal["depth", "caliper_1", "caliper_2", "bit_size"], str] = {}
     select: str | None = None
@@ -57,7 +58,7 @@ class ImageLogs(Table):
 
     classes: Annotated[tuple[PickClass, ...], BeforeValidator(as_list)] = ("natural",)
     types: Annotated[tuple[str, ...], BeforeValidator(as_list), Field(max_length=100)] = ()
-    interval: Literal["reservoir", "log"] | Annotated[tuple[Number, Number], AfterValidator(wide)] = "reservoir"
+    interval: Literal["reservoir", "log"] | Interval = "reservoir"
     north: Literal["true", "grid"] = "true"
     max_weight: Annotated[Number, Field(ge=1, le=50)] = 10.0
     sets: Annotated[int, Field(strict=True, ge=1, le=6)] | None = None

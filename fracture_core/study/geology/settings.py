@@ -4,6 +4,7 @@ from typing import Annotated
 
 from pydantic import AfterValidator, Field
 
+from fracture_core.study.depths import Depth, at_most
 from fracture_core.study.fields import NotNegative, Number, Percentage, Positive, Table
 
 
@@ -49,7 +50,7 @@ class Geology(Table):
     storage_capacity: Annotated[Number, AfterValidator(_per_gigapascal)] | None = None
     splitting: Splitting | None = None
     splitting_std: Annotated[Positive, Field(le=0.5)] | Percentage = "20%"
-    depth: Annotated[NotNegative, Field(le=15_000)] | None = None
+    depth: Annotated[Depth, at_most(15_000)] | None = None
     spacing: Annotated[Number, Field(ge=0.001, le=1000)] | None = None
     normal_stiffness: Annotated[Number, Field(ge=0.001, le=1e6)] | None = None
     fracture_porosity: Annotated[Positive, Field(le=0.1)] | None = None

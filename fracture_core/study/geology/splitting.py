@@ -8,10 +8,11 @@ from fracture_core.notes import Note
 from fracture_core.physics.media import Anisotropic
 from fracture_core.physics.rock_model import fractured_rock
 from fracture_core.physics.waves import vertical_waves
+from fracture_core.study.depths import bare_depth_notes, metres
 from fracture_core.study.geology import measured
 from fracture_core.study.geology.rocks import rock_draws
 from fracture_core.study.study import Study
-from fracture_core.study.well_stages import zoned_stage
+from fracture_core.study.well_stages import frame_stage
 
 # The greatest crack densities that field compilations of splitting give, by depth in m (Sava 2004, PhD thesis).
 _TREND = {500.0: 0.12, 1000.0: 0.09, 2000.0: 0.07, 5000.0: 0.04, 6000.0: 0.02}
@@ -69,9 +70,10 @@ class Splitting:
 
     def _depth(self, well: int) -> float:
         settings = self.study.settings
+        logs = [frame_stage(self.study, k).get() for k in settings.rock_wells if well < 0 or k == well]
         if settings.geology.depth is not None:
-            return settings.geology.depth
-        logs = [zoned_stage(self.study, k).get() for k in settings.rock_wells if well < 0 or k == well]
+            self.notes += bare_depth_notes({"geology.depth": settings.geology.depth}, *logs)
+            return metres(settings.geology.depth)
         if not logs:
             return np.nan
         self.notes.append(Note("assumption", "Depth is the reservoir's middle along the hole, as no depth is typed."))
