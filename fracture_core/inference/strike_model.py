@@ -124,6 +124,6 @@ def _notes(turn: float | None, drift: float) -> list[Note]:
     )
     notes = [Note("assumption", text)]
     if drift > _NOTED_DRIFT:
-        text = f"The amplitudes' axis is {drift:.1f} degrees (RMS) off that mean strike, which strike_std leaves out."
+        text = f"The amplitudes' axis is {drift:.1f} degrees (RMS) off that mean strike, which its error leaves out."
         notes.append(Note("warning" if drift > _WARNED_DRIFT else "info", text))
     return notes

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from app.figures.layer_entries import SURVEY
+from app.figures.layer_entries import CATALOGUE, SURVEY
 from app.figures.layers import layers_of
 from app.page_link import PageLink
 from app.pages.bench.sitting import Sitting
@@ -53,7 +53,7 @@ def test_a_bin_flagged_for_dip_is_flagged_in_the_result(study, monkeypatch):
     monkeypatch.setattr(feeding, "prestack_stage", lambda _: stage("dipping", 0, lambda: survey, on_disk=False))
     flagged = feeding.with_dip_flag(study, result)
     assert np.argwhere(flagged["dip_flag"].values == 1).tolist() == [[9, 12]]
-    assert notes_of(flagged)[-1].text.startswith("In 1 cell (dip_flag)")
+    assert notes_of(flagged)[-1].text.startswith(f"{CATALOGUE['dip_flag'].title} in 1 cell (the layer")
     assert _cell_sentence(flagged.isel(row=9, col=12)).startswith("Dip may pass for fractures")
 
 

@@ -10,6 +10,7 @@ from PIL import Image, ImageColor
 
 from app.charts import screen
 from app.charts.spec import Chart
+from app.figures.layer_entries import CATALOGUE
 from app.figures.layers import layers_of
 from app.figures.map_view import map_figure
 from app.figures.report_map import map_png
@@ -99,6 +100,7 @@ def test_the_flag_reaches_the_table_the_sentences_and_the_targets(study):
     assert "One fracture set is not defensible" in explain_cell(study, 2, 17).attrs["sentence"]
     assert "defensible" not in explain_cell(study, 2, 7).attrs["sentence"]
     assert "where one set is not defensible" in explain_region(study, result["listed"]).attrs["sentence"]
+    assert any(f'the layer "{CATALOGUE["symmetry_flag"].title}"' in note.text for note in notes_of(result))
     assert "% where one set is not defensible" in find_targets(result)["flags"].values[0]
 
 

@@ -48,7 +48,7 @@ def dip_notes(columns: Mapping[str, NDArray[np.float64]], *, corrected: bool) ->
     notes = []
     if flagged := np.nansum(columns["dip_flag"]):
         remedy = "even after the correction" if corrected else "set prestack.dip_correction or [prestack.migration]"
-        text = f"Dip may explain half the fracture reflectivity or more in {counted(flagged, 'bin')} (dip_flag)"
+        text = f"Dip may explain half the fracture reflectivity or more in {counted(flagged, 'bin')}"
         notes.append(Note("warning", f"{text}: {remedy}."))
     if unknown := np.sum(np.isnan(columns["dip"]) & np.isfinite(columns["fracture_reflectivity"])):
         text = f"The horizon gives no dip in {counted(unknown, 'bin')}, being too steep for the velocity or isolated"

@@ -120,8 +120,8 @@ def with_dip_flag(study: Study, result: xr.Dataset) -> xr.Dataset:
     moved = stage("dip_flag", (survey.key, lattice), lambda: _onto(survey.get()[["dip_flag"]], lattice), on_disk=False)
     flag = np.where(np.isfinite(result["density_mean"].values), np.round(moved.get()["dip_flag"].values), np.nan)
     text = (
-        f"In {counted(count := np.nansum(flag), 'cell')} (dip_flag) dip may pass for fractures, which the intervals "
-        "leave out: do not rely on crack density or strike there."
+        f"Dip may pass for fractures in {counted(count := np.nansum(flag), 'cell')} (the layer of that name), which "
+        "the intervals leave out: do not rely on crack density or strike there."
     )
     result = result.assign(dip_flag=(MAP_DIMS, flag.astype(np.float32), column_attrs("dip_flag")))
     return with_notes(result, [Note("warning", text)] if count else [])

@@ -170,8 +170,9 @@ def edge_flag(
     cut = fitted & (ndimage.map_coordinates(inside, surfacing + rim + 1, order=1) < radius)
     text = (
         f"The survey's edge cuts the migration's aperture in {cut.sum():,} of {counted(fitted.sum(), 'fitted bin')} "
-        f"(edge_flag), within a Fresnel zone of {radius.max() * operator.spacing:.0f} m. They are unfocused blends of "
-        "their neighbours, which their errors leave out: do not rely on the anisotropy or its azimuth there."
+        f"(edge_flag in prestack.nc), within a Fresnel zone of {radius.max() * operator.spacing:.0f} m. They are "
+        "unfocused blends of their neighbours, which their errors leave out: do not rely on the anisotropy or its "
+        "azimuth there."
     )
     return np.where(fitted, cut, np.nan), [Note("warning", text)] if cut.any() else []
 

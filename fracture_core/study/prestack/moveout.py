@@ -227,14 +227,14 @@ def moveout_notes(columns: Mapping[str, ArrayLike], *, one_velocity: bool = Fals
     if one_velocity:
         text = (
             "prestack.velocity is one number, and flat gathers cannot show whether NMO used it. If NMO used a table, "
-            "delta_v may be off by a tenth or more, which delta_v_std and the posterior leave out. Give that table."
+            "delta_v may be off by a tenth or more, which its error and the posterior leave out. Give that table."
         )
         notes.append(Note("warning", text))
     if (poor := maps["pick_quality"] < _POOR_PICKS).mean() > 0.1:
         text = (
-            f"The picks are noisy in {counted(poor.sum(), 'bin')} (pick_quality under {_POOR_PICKS}). There delta_v "
-            "may be off by a quarter or more, which delta_v_std and the posterior leave out. Reduce the noise, or "
-            "leave delta_v out of inversion.attributes."
+            f"The picks are noisy in {counted(poor.sum(), 'bin')} (correlation with the pilot under {_POOR_PICKS}). "
+            "There delta_v may be off by a quarter or more, which its error and the posterior leave out. Reduce the "
+            "noise, or leave delta_v out of inversion.attributes."
         )
         notes.append(Note("warning", text))
     error, size = np.median(maps["delta_v_std"]), np.median(np.abs(maps["delta_v"]))
@@ -246,7 +246,7 @@ def moveout_notes(columns: Mapping[str, ArrayLike], *, one_velocity: bool = Fals
         )
         notes.append(Note("warning", text))
     if (time := np.median(maps["interval_time"])) < _TUNED * 1e3:
-        text = f"The layer is only {time:.0f} ms thick. Its reflections interfere, which delta_v_std does not count."
+        text = f"The layer is only {time:.0f} ms thick. Its reflections interfere, which delta_v's error leaves out."
         notes.append(Note("warning", text))
     known = np.isfinite(maps["interval_fast"])
     if known.any() and np.median((maps["interval_fast_std"] / maps["interval_fast"])[known]) < 0.1:
@@ -254,8 +254,8 @@ def moveout_notes(columns: Mapping[str, ArrayLike], *, one_velocity: bool = Fals
     if (share := np.mean(np.abs(maps["top_delta_v"]) > np.fmax(3 * maps["top_delta_v_std"], _NEGLIGIBLE))) > 0.25:
         text = (
             f"The top's NMO velocity changes with azimuth in {share:.0%} of the fitted bins, from dip or an "
-            "anisotropic overburden. delta_v and the interval ellipse allow for the overburden; delta_v_linear and "
-            "the crossing lines remove only part of it."
+            "anisotropic overburden. delta_v and the interval ellipse allow for the overburden; the linear "
+            "inversion and the crossing lines remove only part of it."
         )
         notes.append(Note("warning", text))
     return notes

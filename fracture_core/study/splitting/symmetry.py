@@ -140,7 +140,7 @@ def with_symmetry_flag(study: Study, result: xr.Dataset) -> xr.Dataset:
     is_one_set = len(rock_model(study).sets) == 1
     text = (
         f"One fracture set is not defensible in {count:,.0f} of {counted(tested, 'cell')} with splitting and a P-NMO "
-        f"ellipse (symmetry_flag); chance alone flags up to {FALSE_ALARM:.0%}. "
+        f'ellipse (the layer "Not one set"); chance alone flags up to {FALSE_ALARM:.0%}. '
         + ("Do not rely on crack density or strike there." if is_one_set else "Check fractures.sets against them.")
     )
     verdict = [Note("warning" if count > FALSE_ALARM * tested else "info", text)] if count else []
