@@ -6,10 +6,12 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike, NDArray
 
+from fracture_core.cautions import CAUTIONS, raised_cautions
 from fracture_core.errors import InputError
 from fracture_core.inference.columns import thresholds_in
 from fracture_core.inference.facies import FACIES
 from fracture_core.lattice import MAP_DIMS, Lattice
+from fracture_core.physics.directions import degrees_apart
 
 
 def along_path(result: xr.Dataset, points: ArrayLike) -> xr.Dataset:
@@ -45,7 +47,7 @@ def along_path(result: xr.Dataset, points: ArrayLike) -> xr.Dataset:
     has_data = np.isfinite(path["density_mean"].values)
     # Line numbers do not say how the lattice lies, nor that its bins are square.
     strike = path["strike"].values if "strike" in path and unit != "line" else np.full(len(x), np.nan)
-    angle = abs((heading - strike + 90) % 180 - 90)
+    angle = degrees_apart(heading, strike)
     if "prob_fractured" in path:
         angle[~(path["prob_fractured"].values >= 0.5)] = np.nan
     with_strike = np.isfinite(angle)
@@ -64,6 +66,18 @@ def along_path(result: xr.Dataset, points: ArrayLike) -> xr.Dataset:
         expected = np.nansum(length * path[f"prob_{name}"].values)
         path[f"expected_length_{name}"] = measured(expected, f"expected length in {name} rock")
     return path.assign_attrs(sentence=_sentence(path, "line numbers" if unit == "line" else unit), xy_unit=unit)
+
+
+def cautioned_lengths(path: xr.Dataset) -> dict[str, float]:
+    """The length in cells with each caution, by words that follow it."""
+    lengths = path["length"].values
+    return {CAUTIONS[name].of_a_share: float(lengths[path[name].values == 1].sum()) for name in raised_cautions(path)}
+
+
+def flip_chance(path: xr.Dataset) -> float:
+    """The mean chance of a flipped strike, over the length that has an angle to the strike."""
+    with_strike = path["length"].where(path["angle_to_strike"].notnull(), 0)
+    return float(path["prob_strike_flipped"].weighted(with_strike).mean())
 
 
 def _steps(lattice: Lattice, start: NDArray, end: NDArray) -> NDArray[np.float64]:
@@ -94,9 +108,9 @@ def _sentence(path: xr.Dataset, unit: str) -> str:
         parts.append(f"Expected in fractured rock: {fractured}; in clean: {clean}; in shaly: {shaly}.")
     if np.isfinite(angle := float(path["mean_angle_to_strike"])):
         parts.append(f"It runs at {angle:.0f}\N{DEGREE SIGN} to the strike on average.")
-        with_strike = path["length"].where(path["angle_to_strike"].notnull(), 0)
-        if (flipped := float(path["prob_strike_flipped"].weighted(with_strike).mean())) >= 0.2:
+        if (flipped := flip_chance(path)) >= 0.2:
             parts.append(f"That strike has a {flipped:.0%} chance of being more than 45\N{DEGREE SIGN} off.")
     if path["length_outside_model"] > 0:
         parts.append(f"The model cannot explain {long('length_outside_model')} of it.")
+    parts += [f"{length:,.0f} {unit} of it lie {words}." for words, length in cautioned_lengths(path).items()]
     return " ".join(parts)

@@ -89,6 +89,29 @@ def test_the_section_tab_gives_expectations_only():
     assert "%" not in text
 
 
+def test_a_section_through_cells_with_a_caution_says_so():
+    flags = {"dip_flag": [0, 0, NAN, 1, 1], "symmetry_flag": [0, 0, NAN, 0, 0]}
+    result = strip().assign({name: (("row", "col"), [values]) for name, values in flags.items()})
+    text = text_of(section_pane(scene_of(result, path=ALONG_STRIP)))
+    assert "Where dip may pass for fractures|200 m" in text
+    assert "one set" not in text
+    assert (
+        along_path(result, ALONG_STRIP).attrs["sentence"].endswith("200 m of it lie where dip may pass for fractures.")
+    )
+
+
+def test_the_section_tab_takes_the_flip_chance_where_there_are_fractures():
+    """The strike that matters is doubtful, and unfractured rock beside it must not average that away."""
+    columns = {
+        "prob_strike_flipped": [0, 0, NAN, 0, 0.4],
+        "prob_fractured": [0, 0, NAN, 0, 1],
+        "prob_clean": [1, 1, NAN, 1, 0],
+        "prob_shaly": [0, 0, NAN, 0, 0],
+    }
+    result = strip().assign({name: (("row", "col"), [values]) for name, values in columns.items()})
+    assert "has a 40% chance of being more than 45° off" in text_of(section_pane(scene_of(result, path=ALONG_STRIP)))
+
+
 def test_the_section_tab_says_what_is_missing():
     assert "Draw lateral" in text_of(section_pane(scene_of(strip())))
     assert "no cell with data" in text_of(section_pane(scene_of(strip(), path=(0, 900, 400, 900))))

@@ -10,6 +10,7 @@ from app.figures.section import angle_figure, section_figure
 from app.pages.map.tabs_parts import graph, words
 from app.scene import Scene
 from fracture_core import along_path
+from fracture_core.study.section import cautioned_lengths, flip_chance
 
 _OFTEN_FLIPPED = 0.2
 _HOW = "Press “Draw lateral” above the map and click along a section or a planned well, or type its points here."
@@ -36,7 +37,7 @@ def section_pane(scene: Scene) -> list[Any]:
     if not _has_strike(steps):
         why = "line numbers give no directions" if unit == "line" else "this result has no strike along the line"
         return [*content, words(f"No angle to the strike: {why}.")]
-    if (flipped := float(steps["prob_strike_flipped"].weighted(steps["length"]).mean())) >= _OFTEN_FLIPPED:
+    if (flipped := flip_chance(steps)) >= _OFTEN_FLIPPED:
         content.insert(1, words(f"The strike here has a {flipped:.0%} chance of being more than 45° off.", "flagged"))
     return [
         *content,
@@ -50,7 +51,7 @@ def _has_strike(steps: xr.Dataset) -> bool:
 
 
 def _totals(steps: xr.Dataset, thresholds: tuple[float, ...], unit: str) -> html.Table:
-    def row(label: str, length: xr.DataArray, kind: str = "") -> html.Tr:
+    def row(label: str, length: xr.DataArray | float, kind: str = "") -> html.Tr:
         return html.Tr([html.Td(label, className=kind), html.Td(f"{float(length):,.0f} {unit}", className=kind)])
 
     total = steps["total_length"]
@@ -64,6 +65,7 @@ def _totals(steps: xr.Dataset, thresholds: tuple[float, ...], unit: str) -> html
         rows.append(row("Without data (gaps; not counted)", without))
     if steps["length_outside_model"] > 0:
         rows.append(row("Outside the model (do not rely on it)", steps["length_outside_model"], "flagged"))
+    rows += [row(where.capitalize(), length, "flagged") for where, length in cautioned_lengths(steps).items()]
     if (from_prior := (steps["length"] * steps["mostly_prior"]).sum()) > 0:
         rows.append(row("Where the answer is mostly the prior", from_prior))
     if _has_strike(steps):
