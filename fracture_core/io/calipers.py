@@ -19,6 +19,7 @@ from fracture_core.io.text import FilePath
 from fracture_core.io.well_rows import described
 from fracture_core.io.wells import Selection, curves_by_depth, one_well
 from fracture_core.notes import Note, with_notes
+from fracture_core.physics.directions import turn
 
 BitSize = float | str | Sequence[float | str]
 ROLES = ("depth", "caliper_1", "caliper_2", "bit_size", "azimuth")
@@ -103,6 +104,12 @@ def calipers_from(log: Log, given: Overrides) -> xr.Dataset:
     pad = orientation.tool_azimuth(
         log, values, curve=given.curves.get("azimuth"), north=given.north, declination=given.declination
     )
+    if "azimuth" not in chosen and not (np.abs(turn(pad.degrees, pad.turn, 360)) > 1e-6).any():
+        cause = f"the azimuth of pad 1 ({pad.curve}) is 0 at every depth, as when no compass was run"
+        remedy = (
+            "Export the log with the tool's orientation, or name the curve with --curve azimuth=NAME if it is right"
+        )
+        raise InputError(cause, remedy, file=log.file)
     sizes = _bit_sizes(log, given, None if bit is None or given.bit_size is not None else length(bit, "bit_size"))
     share = 0.5 if len(arms) == 4 and diameters.is_radius(log.curves[arms[0]]) else 1.0
     sizes, readings = _in_metres(sizes, readings, share, log, notes)

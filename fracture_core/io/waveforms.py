@@ -207,7 +207,11 @@ def _orientation(logs: Sequence[Log], depth: Array, given: Layout, notes: list[N
     candidates = [
         log
         for log in logs
-        if (any(fold(c.name) == fold(curve) for c in log.curves) if curve else orientation.named(log.curves, names))
+        if (
+            any(fold(c.name) == fold(curve) for c in log.curves)
+            if curve
+            else orientation.tool_curves(log.curves, names)
+        )
     ]
     log = (candidates or [log for log in logs if orientation.named(log.curves, orientation.BEARINGS)] or logs)[0]
     tool = orientation.tool_azimuth(

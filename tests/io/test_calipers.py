@@ -1,5 +1,8 @@
 """One made hole, as each contractor and each format would write it."""
 
+from pathlib import Path
+from types import SimpleNamespace
+
 import numpy as np
 import openpyxl
 import pytest
@@ -7,6 +10,8 @@ import pytest
 from fracture_core import InputError
 from fracture_core.io.calipers import Overrides, read_calipers
 from fracture_core.io.inspect import inspect_file
+from fracture_core.io.logs.orientation import true_north_turn
+from fracture_core.io.tables.columns import Column
 from fracture_core.notes import notes_of
 from tests.io.test_well_formats import write_dlis
 from tests.stress.caliper_logs import made_hole, write_las
@@ -43,6 +48,8 @@ def radii(name, scale=0.5):
         (radii("CAL{}.MM", 1) | {"AZI1.DEG": PAD}, [BIT]),
         ({"CAL1.": LONG / 25.4, "CAL2.": SHORT, "P1NO_FBST.": PAD}, ["BS. 8.5 :"]),
         ({"A.MM : Caliper 1-3": LONG, "B.MM : Caliper 2-4": SHORT, "T.DEG : Azimuth of pad 1": PAD}, [BIT]),
+        (ARMS | {"AZIM.DEG": PAD, "DEVI.DEG": 1}, [BIT]),
+        (ARMS | {"AZI_PAD1.DEG": PAD, "DEVI.DEG": 1}, [BIT]),
         (ARMS | {"AZ.M/S2": 9.8, "HAZI.DEG": 200, "RB.DEG": (PAD - 200) % 360}, [BIT]),
         ({"DEPT.F": DEPTH[::-1] / 0.3048, "C1.MM": LONG[::-1], "C2.MM": SHORT[::-1], "P1AZ.DEG": PAD[::-1]}, [BIT]),
     ],
@@ -97,6 +104,28 @@ def test_the_declination_is_added_only_to_a_magnetic_azimuth(tmp_path, curve, pa
     assert [note.level for note in notes_of(found) if "north" in note.text] == [level]
 
 
+def test_a_description_that_speaks_of_the_declination_says_whether_it_is_in_the_curve():
+    magnetic = [
+        *("magnetic (true = this + MDEC)", "magnetic; apply declination for true north", "(MN)"),
+        *("without declination correction", "before magnetic declination", "from magnetic north, not true north"),
+    ]
+    true = [
+        *("incl. magnetic declination", "magnetic declination added", "magnetic declination already applied"),
+        *("(TN)", "from grid north", "true north, not magnetic", "magnetic, converted to true north"),
+    ]
+    for text, added in [*((text, 12) for text in magnetic), *((text, 0) for text in true)]:
+        curve = Column("AZI1", "deg", True, "AZI1", f"Pad 1 azimuth {text}")
+        log = SimpleNamespace(curves=[curve], parameters=[], file=Path("log.las"))
+        assert true_north_turn(log, 0, None, 12.0)[0] == added, text
+
+
+def test_the_inclination_is_found_by_its_description_and_a_tools_azimuth_is_not_the_holes(tmp_path):
+    angles = {"WD.DEG : Borehole inclination": 45, "MINC.DEG : Magnetic field inclination": 70}
+    found = read(tmp_path, ARMS | angles | {"AZI.DEG : Tool azimuth": 30})
+    assert set(found["inclination"].values) == {45} and set(found["pad_azimuth"].values) == {30}
+    assert np.isnan(read(tmp_path, ARMS | {"AZIM.DEG": PAD, "DEVI.DEG": 8})["hole_azimuth"]).all()
+
+
 def test_the_bearing_is_foreshortened_in_a_leaning_hole(tmp_path):
     # A hole that leans 60 degrees to the north has its high side at (0, cos 60) on the map, and its right at (1, 0).
     found = read(tmp_path, ARMS | {"HAZI.DEG": 0, "RB.DEG": 45, "DEVI.DEG": 60})
@@ -117,6 +146,8 @@ def test_several_bits_and_a_shoe_in_feet(tmp_path):
     [
         (ARMS | {"HAZI.DEG": 10, "DEVI.DEG": 1}, "no azimuth curve of pad 1"),
         (ARMS | {"AZIM.DEG": 10, "DEVI.DEG": 1}, "no azimuth curve of pad 1"),
+        (ARMS | {"AZ.DEG": 10, "INC.DEG": 1}, "no azimuth curve of pad 1"),
+        (ARMS | {"P1AZ.DEG": 0}, "is 0 at every depth"),
         (ARMS | {"P1AZ.DEG": np.nan}, "P1AZ holds no data"),
         (ARMS | {"AZ.DEG : Azimuth (magnetic)": PAD}, "no declination is stated"),
         (ARMS | {"AZ_MAG.DEG : From true north": PAD}, "disagree on its north"),

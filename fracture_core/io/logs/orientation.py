@@ -20,33 +20,34 @@ Values = Callable[[int], Array]
 PAD_AZIMUTHS = (
     *("p1az", "p1azi", "p1azim", "p1azimuth", "pad1az", "pad1azi", "pad1azim", "pad1azimuth", "padaz", "padazi"),
     *("padazimuth", "azi1", "az1", "azim1", "azimuth1", "azp1", "azpad1", "c1az", "c1azimuth", "arm1azimuth"),
-    *("iap1", "az", "azst", "azstqh", "azei", "azgx", "toolaz", "toolazi", "toolazimuth", "pazi"),
+    *("azip1", "azipad1", "azimpad1", "azimuthpad1", "iap1", "azst", "azstqh", "azei", "azgx"),
+    *("toolaz", "toolazi", "toolazimuth", "pazi"),
 )
 HOLE_AZIMUTHS = ("hazi", "hazim", "haz", "holeazimuth", "holeazi", "holeaz", "daz", "dazst", "dazstqh", "iazt", "iazi")
 BEARINGS = ("rb", "relativebearing", "relbearing", "rb1", "rbst", "rbstqh", "irbr", "irhs")
 INCLINATIONS = (
-    "devi",
-    "sdev",
-    "hdev",
-    "devim",
-    "dev",
-    "devst",
-    "devstqh",
-    "itlt",
-    "inclination",
-    "incl",
-    "inc",
-    "deviation",
+    *("devi", "sdev", "hdev", "devim", "dev", "devst", "devstqh", "itlt", "inclination", "incl", "inc", "deviation"),
+    *("hdevi", "hinc", "inclin", "drift", "tilt", "holedeviation", "holedev", "holeinclination"),
 )
 _ACROSS_THE_TOOL = ("p1no",)  # measured in the plane normal to the tool: within 2 degrees up to 20 of inclination
-_VAGUE = ("azimuth", "azim", "azi", "azm")
+_VAGUE = ("az", "azimuth", "azim", "azi", "azm")
 _TRUE_BY_DEFINITION = ("p1az", "p1no", "hazi", "hazim", "iazt")
 _DECLINATIONS = ("mdec", "magdec", "magdecl", "magd", "mdecl", "decl", "declination", "magneticdeclination")
 _NORTH_ITEMS = ("north", "nref", "northref", "northreference", "azref", "aziref", "azimuthreference")
 
 _OF_THE_PAD = r"(pad|arm|caliper) ?(#|no\.? ?)?(1|one)\b.*azim|azim.*((pad|arm|caliper) ?#?(1|one)\b|reference pad)"
+_OF_THE_TOOL = r"(?i)\b(pad|arm|tool|caliper)"
+_OF_THE_TILT = r"^(?!.*(azim|direction|standard|magnet|field|bearing)).*((hole|well|sonde)\w* (dev|incl)|from vertical)"
 _OF_SOMETHING_ELSE = r"^(?!.*(pad|arm|tool)).*(hole|well|drift)|acceler|magnetometer"
 _MARK = r"(mag(n|netic)?(north)?|mn|true?(north)?|tn)"
+# The first that fits decides. What is said of the declination comes before either north, as such texts name both.
+_NORTH_WORDS: tuple[tuple[North, str], ...] = (
+    ("magnetic", r"(\bnot |\bun|\bnon-?|\bno |without |before )(been |yet )?(corrected|true|(mag\S* )?decl)"),
+    ("magnetic", r"not (been |yet )?(applied|added|included)|\b(add|apply)\b.*(dec|true)"),
+    ("true", r"corrected (for|to)|to true|decl.*\b(applied|added|corrected|included)|\b(incl|plus|after)\w*\W.*decl"),
+    ("magnetic", r"^(?!.*\btrue\b.*\bmag).*\b(mag(n|netic)?|mn)\b(?!\W*(field )?decl)"),
+    ("true", r"\b(true|tn|geographic|grid)\b"),
+)
 _ANGLE_UNITS = r"|d|deg\w*|dega?|o|rad(ians?)?|none|unitless"
 
 
@@ -82,23 +83,46 @@ def _stem(curve: Column, names: Sequence[str]) -> str:
 
 def orientation_curves(curves: Sequence[Column], names: Sequence[str] = PAD_AZIMUTHS) -> list[int]:
     """Every curve that `tool_azimuth` may ask for, so that a reader can load them together."""
-    others = named(curves, (*HOLE_AZIMUTHS, *BEARINGS, *INCLINATIONS, *_VAGUE))
-    return list(dict.fromkeys([*_tool_curves(curves, names), *others]))
+    others = named(curves, (*HOLE_AZIMUTHS, *BEARINGS, *_VAGUE))
+    return list(dict.fromkeys([*tool_curves(curves, names), *others, *_tilt_curves(curves)]))
 
 
-def _tool_curves(curves: Sequence[Column], names: Sequence[str]) -> list[int]:
+def _tilt_curves(curves: Sequence[Column]) -> list[int]:
+    return named(curves, INCLINATIONS) or [
+        k
+        for k, curve in enumerate(curves)
+        if re.search(_OF_THE_TILT, curve.description.lower()) and re.fullmatch(_ANGLE_UNITS, fold(curve.unit))
+    ]
+
+
+def tool_curves(curves: Sequence[Column], names: Sequence[str]) -> list[int]:
     across = named(curves, _ACROSS_THE_TOOL)
     described = [k for k, curve in enumerate(curves) if re.search(_OF_THE_PAD, curve.description.lower())]
     # A bare "azimuth" is the hole's, unless that has a curve of its own or nothing says that the hole was surveyed.
-    is_surveyed = named(curves, (*INCLINATIONS, *BEARINGS)) and not named(curves, HOLE_AZIMUTHS)
-    vague = [] if is_surveyed else named(curves, _VAGUE)
+    is_surveyed = (_tilt_curves(curves) or named(curves, BEARINGS)) and not named(curves, HOLE_AZIMUTHS)
+    vague = [k for k in named(curves, _VAGUE) if not is_surveyed or re.search(_OF_THE_TOOL, curves[k].description)]
     found = [*named(curves, names), *(k for k in described if k not in across), *vague, *across]
     return [k for k in dict.fromkeys(found) if not re.search(_OF_SOMETHING_ELSE, curves[k].description.lower())]
 
 
 def _hole_curves(curves: Sequence[Column]) -> list[int]:
-    tools = _tool_curves(curves, PAD_AZIMUTHS)
+    tools = tool_curves(curves, PAD_AZIMUTHS)
     return [k for k in named(curves, (*HOLE_AZIMUTHS, *_VAGUE)) if k not in tools]
+
+
+def _turning_curves(log: Log, values: Values) -> list[int]:
+    """The bare azimuths that go right round, as a tool on its cable does and a hole does not."""
+    found = []
+    for k in named(log.curves, _VAGUE):
+        angles = degrees(log, values, k)
+        turned = np.unwrap(angles[np.isfinite(angles)], period=360)
+        if (
+            len(turned)
+            and np.ptp(turned) > 360
+            and not re.search(_OF_SOMETHING_ELSE, log.curves[k].description.lower())
+        ):
+            found.append(k)
+    return found
 
 
 def degrees(log: Log, values: Values, index: int) -> Array:
@@ -115,13 +139,14 @@ def _with_data(indices: Sequence[int], values: Values) -> int | None:
 
 def inclination(log: Log, values: Values) -> Array | None:
     """The hole's angle from the vertical: the largest, where the log has several such curves."""
-    found = [np.abs(degrees(log, values, k)) for k in named(log.curves, INCLINATIONS)]
+    found = [np.abs(degrees(log, values, k)) for k in _tilt_curves(log.curves)]
     return np.fmax.reduce(found) if found and np.isfinite(found).any() else None
 
 
 def hole_azimuth(log: Log, values: Values, tool: Azimuths) -> Array | None:
     """The azimuth of the hole's high side from true north. A curve that names no north shares the tool's."""
-    if (index := _with_data(_hole_curves(log.curves), values)) is not None:
+    curves = [k for k in _hole_curves(log.curves) if log.curves[k].title != tool.curve]
+    if (index := _with_data(curves, values)) is not None:
         stated = _stated_north(log.curves[index])
         turn = 0.0 if stated == {"true"} else tool.turn or (header_declination(log) or 0.0) * bool(stated)
         return np.asarray((degrees(log, values, index) + turn) % 360)
@@ -141,8 +166,8 @@ def tool_azimuth(
     noun: str = "pad 1",
 ) -> Azimuths:
     """The tool's azimuth from true north: its own curve, or else the hole's azimuth and the relative bearing."""
-    found = [find_column(log.curves, curve, log.file, "curve")] if curve else _tool_curves(log.curves, names)
-    if (index := _with_data(found, values)) is not None:
+    found = [find_column(log.curves, curve, log.file, "curve")] if curve else tool_curves(log.curves, names)
+    if (index := _with_data(found or _turning_curves(log, values), values)) is not None:
         title, notes = log.curves[index].title, []
         if not curve and index in named(log.curves, _VAGUE) and not log.curves[index].description:
             text = f"{log.file.name}: {title} is taken to be the azimuth of {noun}, not that of the hole."
@@ -217,11 +242,12 @@ def true_north_turn(
 def _north_of(log: Log, index: int, declination: float | None, values: Values | None) -> tuple[North | None, str]:
     curve = log.curves[index]
     if len(stated := _stated_north(curve)) == 1:
-        return stated.pop(), "its description says so" if _north_in(curve.description) else "its name says so"
+        source = "its description" if _north_in(curve.description) else "its name"
+        return stated.pop(), _says(source, curve.description)
     for item in () if stated else log.parameters:
         is_reference = fold(item.name) in _NORTH_ITEMS or re.search(r"(?i)(north|azimuth) ref", item.description)
         if is_reference and (north := _north_in(item.value)):
-            return north, f"the header's {item.name} says so"
+            return north, _says(f"the header's {item.name}", item.value)
     if values and declination and (compared := _beside_true_curves(log, index, declination, values)):
         return compared
     if stated:
@@ -230,6 +256,10 @@ def _north_of(log: Log, index: int, declination: float | None, values: Values | 
     if _is_true_by_name(curve):
         return "true", "its contractor defines that name so"
     return None, ""
+
+
+def _says(source: str, text: str) -> str:
+    return f"{source} says grid north, which is taken for it" if "grid" in text.lower() else f"{source} says so"
 
 
 def _is_true_by_name(curve: Column) -> bool:
@@ -248,19 +278,12 @@ def _north_in(text: str) -> North | None:
     >>> [_north_in(text) for text in ("0 = True North", "corrected for magnetic declination", "Azimuth (Mag.)")]
     ['true', 'true', 'magnetic']
     """
-    text = text.lower()
-    if re.search(
-        r"(\bnot |\bun|\bnon-?|\bno )(corrected|true|declination)|not (been )?applied|\badd\b.*(dec|true)", text
-    ):
-        return "magnetic"
-    if re.search(r"\btrue\b|geographic|corrected (for|to)|declination[ -](applied|corrected)", text):
-        return "true"
-    return "magnetic" if re.search(r"\bmag(n|netic)?\b", text) else None
+    return next((north for north, words in _NORTH_WORDS if re.search(words, text.lower())), None)
 
 
 def _beside_true_curves(log: Log, index: int, declination: float, values: Values) -> tuple[North, str] | None:
     """Whether a curve equals one that is stated or defined to be true, or lags it by the declination."""
-    others = [(k, log.curves[k].title, degrees(log, values, k)) for k in _tool_curves(log.curves, PAD_AZIMUTHS)]
+    others = [(k, log.curves[k].title, degrees(log, values, k)) for k in tool_curves(log.curves, PAD_AZIMUTHS)]
     others += filter(None, [_from_bearing(log, values)])
     for source, title, azimuth in others:
         other = log.curves[source]
