@@ -8,7 +8,7 @@ from fracture_core.io.formats import recognise
 from fracture_core.io.logs.curves import UNITS, curves_for, parse_unit
 from fracture_core.io.tables.columns import fold, listing
 from fracture_core.io.text import FilePath
-from fracture_core.notes import Note
+from fracture_core.notes import Note, counted
 
 _MEGAPASCALS = {"": 1.0, "mpa": 1.0, "kpa": 1e-3, "pa": 1e-6, "gpa": 1e3, "bar": 0.1, "psi": 0.006894757}
 _REMEDY = "Give two columns, headed 'pressure (MPa)' and 'vs (m/s)'"
@@ -35,4 +35,7 @@ def read_laboratory_curve(path: FilePath) -> tuple[NDArray[np.float64], list[Not
         notes.append(Note("assumption", f"{source.path.name}: where no unit is stated, it is MPa or m/s."))
     numbers = source.table.read([pressures[0], speeds[0]], limit=10_000).numbers
     pairs = np.column_stack([factor * numbers[pressures[0]], unit.to_si(numbers[speeds[0]])])
-    return pairs[np.isfinite(pairs).all(axis=1)], notes
+    is_whole = np.isfinite(pairs).all(axis=1)
+    if lost := np.count_nonzero(~is_whole):
+        notes.append(Note("info", f"{source.path.name}: left out {counted(lost, 'row')} without both values."))
+    return pairs[is_whole], notes

@@ -8,19 +8,22 @@ import xarray as xr
 from fracture_core.io.logs import headings
 from fracture_core.io.logs.curves import Array
 from fracture_core.io.logs.log import Log
-from fracture_core.io.tables.columns import plain
+from fracture_core.io.tables.columns import fold, plain
 from fracture_core.io.text import FilePath
 from fracture_core.io.well_rows import Wanted, WellRows, described, open_section
 from fracture_core.notes import counted
 
 # The first that fits decides, so a bed-bound fracture is a fracture and a conductive bed is bedding.
 _CLASSES = (
+    ("natural", r"(non|not) ?induc"),
     ("induced", r"induc|drill|enhanc|break ?out|petal|cent(er|re) ?line|\b(di|dif|ditf|dtf|bo)s?\b"),
-    ("natural", r"natural"),
+    ("induced", r"(non|not) ?natural|artificial|(hydraulic|mechanical) (frac|break)"),
+    ("natural", r"natural.*tensile|tensile.*natural"),
     ("induced", r"tensile"),
-    ("natural", r"frac|joint|vein|fault|fissure"),
+    ("natural", r"frac|joint|vein|fault|fissure|crack|cleat"),
     ("bedding", r"bed|lamin|scour|erosion|accretion|unconform|foreset|layer|strat"),
-    ("other", r"styl|nodul|vug|clast|foliat"),
+    ("other", r"styl|nodul|vug|clast|foliat|patch|spot"),
+    ("natural", r"natural"),
     ("natural", r"shear|\b(cond|res|conductive|resistive|open|closed|healed|sealed|cemented|minerali[sz]ed|nf)\b"),
 )
 _HOLE_INCLINATIONS = (
@@ -28,7 +31,10 @@ _HOLE_INCLINATIONS = (
     *("wellinclination", "welldeviation", "deviation", "inclination", "incl", "inc", "dev"),
 )
 _HOLE_AZIMUTHS = ("hazi", "hazim", "haz", "holeazimuth", "holeazi", "holeazim", "boreholeazimuth", "wellazimuth")
-_COMPASS = {point: 45.0 * k for k, point in enumerate(("n", "ne", "e", "se", "s", "sw", "w", "nw"))}
+_SIDES = (*headings.DIP_AZIMUTHS, "quadrant", "dipquadrant", "dipside")
+_POINTS = ("n", "nne", "ne", "ene", "e", "ese", "se", "sse", "s", "ssw", "sw", "wsw", "w", "wnw", "nw", "nnw")
+_COMPASS = {point: 22.5 * k for k, point in enumerate(_POINTS)}
+_NO_TYPES = (*headings.WELL_NAMES, "formation", "fm", "zone", "member", "field")  # "Red Beds" is no bedding plane
 
 
 def read_picks(path: FilePath, *, select: str | None = None, depth_unit: str | None = None) -> xr.Dataset:
@@ -56,6 +62,9 @@ def picks_from(log: Log, wanted: Wanted | None, *, with_hole: bool = False) -> x
         rows.note("assumption", f"{rows.title(dip_column)} is taken as true dip, not as dip relative to the hole")
     if past := int(((azimuth > 360) | (azimuth < 0)).sum()):
         rows.note("info", f"wrapped {counted(past, 'azimuth')} into 0 to 360 degrees")
+    for name in (rows.title(k) for k in map(rows.find, (headings.DIP_AZIMUTHS, headings.STRIKES)) if k is not None):
+        if re.search(r"\bmag(n|netic)?\b", plain(name)):
+            rows.note("warning", f"{name} is from magnetic north, but is used as true. Add the declination in the file")
     types, classes = _types(rows, len(depth))
     picks = xr.Dataset(
         {
@@ -108,8 +117,12 @@ def _dip_azimuth(rows: WellRows) -> Array:
             cause = f"{rows.title(index)} is not at right angles to {rows.title(strike_column)}"
             raise rows.refusal(cause, "Remove or rename the one that is not of the picked plane")
         return azimuth
-    if (side := rows.find(headings.DIP_AZIMUTHS, numeric=False)) is not None:
-        toward = np.array([_COMPASS.get(plain(text), np.nan) for text in rows.texts(side)])
+    if (side := rows.find(_SIDES, numeric=False)) is not None:
+        points = (re.sub("orth|outh|ast|est", "", fold(text)) for text in rows.texts(side))
+        toward = np.array([_COMPASS.get(point, np.nan) for point in points])
+        if unknown := int((np.isfinite(strike) & np.isnan(toward)).sum()):
+            text = f"{rows.title(side)} is no point of the compass in {counted(unknown, 'row')}"
+            rows.note("warning", f"{text}, where the right-hand rule is used")
         rows.note("info", f"the dip azimuth is at right angles to the strike, toward {rows.title(side)}")
         return (strike + 90 * np.where(np.sin(np.radians(toward - strike)) < 0, -1, 1)) % 360
     rows.note("assumption", f"{rows.title(strike_column)} is read by the right-hand rule: dip azimuth = strike + 90")
@@ -131,11 +144,32 @@ def _hole(rows: WellRows) -> dict[str, tuple[str, Array]]:
 
 
 def _types(rows: WellRows, count: int) -> tuple[np.ndarray, np.ndarray]:
-    index = rows.find(headings.TYPES, numeric=False)
-    index = rows.find(headings.TYPES) if index is None else index
-    if index is None:
+    """A type may be spread over columns, as `Conductive` and `Bedding`, or stand under any heading."""
+    columns = [k for name in headings.TYPES if (k := rows.find([name], numeric=False)) is not None]
+    if not any(_holds_types(rows, k) for k in columns):
+        texts = (
+            k for k, curve in enumerate(rows.log.curves) if not curve.numeric and fold(curve.name) not in _NO_TYPES
+        )
+        if (other := next((k for k in texts if _holds_types(rows, k)), None)) is not None:
+            rows.note("assumption", f"{rows.title(other)} is taken as the picks' type")
+            columns.append(other)
+    if not columns and (code := rows.find(headings.TYPES)) is not None:
+        columns.append(code)
+    written = [texts for k in columns if (texts := rows.texts(k)).any()]
+    if not written:
         rows.note("warning", "there is no type column, so every pick is taken as a natural fracture")
         return np.full(count, ""), np.full(count, "natural")
-    types = rows.texts(index).astype(str)
-    distinct, slots = np.unique(types, return_inverse=True)
-    return types, np.array([class_of(text) for text in distinct])[slots]
+    types = written[0]
+    for more in written[1:]:
+        if (_classes(joined := types + " " + more) != _classes(types)).any():
+            types = joined
+    return np.char.strip(types.astype(str)), _classes(types)
+
+
+def _holds_types(rows: WellRows, index: int) -> bool:
+    return bool((_classes(rows.texts(index)) != "other").mean() > 0.5)
+
+
+def _classes(types: np.ndarray) -> np.ndarray:
+    distinct, slots = np.unique(types.astype(str), return_inverse=True)
+    return np.array([class_of(text) for text in distinct], str)[slots]

@@ -1,5 +1,6 @@
 """Records of the direction of SHmax, as the World Stress Map lists them."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -62,6 +63,9 @@ def stress_records(source: Source) -> xr.Dataset:
         raise InputError(
             f"there is no {lacks} among the columns {listing(columns, 12)}", f"Give {_EXPECTED}", file=file
         )
+    if re.match(r"Sh(?![\W_]*(?i:max))", columns[direction].name):
+        cause = f"{columns[direction].title} names the least horizontal stress, which is at right angles to SHmax"
+        raise InputError(cause, "Give the azimuth of SHmax, in a column called AZI", file=file)
     depth = _column(table, ("depth", "depthkm"))
     at = {name: k for name, names in _TEXTS.items() if (k := _column(table, names)) is not None}
     rows = table.read([*place, direction, *([] if depth is None else [depth])], at.values(), limit=_MOST_ROWS)

@@ -29,9 +29,12 @@ HOLE_AZIMUTHS = (
     *("hazi", "holeazimuth", "direction"),
 )
 _DIPS = ("dip", "dipangle", "dipmagnitude", "dipmag")
-_DIP_AZIMUTHS = (*(f"dip{name}" for name in (*_AZIMUTHS, "direction", "dir")), "dpaz", *_AZIMUTHS)
+_DIP_AZIMUTHS = (*(f"dip{name}" for name in (*_AZIMUTHS, "direction", "dir")), "dpaz", "ddir", *_AZIMUTHS)
 _STRIKES = ("strike", "strikeazimuth", "strikerhr", "rhrstrike")
-TYPES = ("type", "diptype", "picktype", "fracturetype", "featuretype", "class", "classification", "category", "feature")
+TYPES = (
+    *("type", "diptype", "picktype", "fracturetype", "featuretype"),
+    *("class", "dipclass", "featureclass", "classification", "category", "feature"),
+)
 _ANGLE_UNIT = re.compile(r"deg(a|s|rees?)?|rad(ians?)?")
 
 
