@@ -18,8 +18,8 @@ FALSE_RATE = 0.005
 _LEAST_DIFFERENCE = 0.0025  # of slowness: less is within what unequal receivers give
 _BAND_ERROR = 0.001  # added to each band's, so that none outweighs the rest
 _ISOTROPIC = 0.01
-_FEWEST_BANDS, _LOWEST_BANDS = 5, 3
-_FAR_FIELD = (1500.0, 2500.0)  # Hz
+_FEWEST_BANDS = 5
+_FOOT, _FAR_FIELD = 1000.0, (1500.0, 2500.0)  # Hz
 
 Mask = NDArray[np.bool_]
 
@@ -76,11 +76,10 @@ def compared(first: Curve, second: Curve, frequency: Floats) -> Comparison:
     crosses &= is_sound & (low * high < 0)
     # Curves that close in on each other may cross above the band.
     stays_apart = is_sound & (high * np.sign(low) > np.abs(low) / 3)
-    # Those that open out may have crossed below it, and then their fast wave is at right angles to SHmax.
-    foot, foot_std = pooled(rank <= _LOWEST_BANDS)
-    for start, start_std in ((low, low_std), (foot, foot_std)):
-        growth = (high - start) * np.sign(low)
-        stays_apart &= growth < np.maximum(np.abs(high) / 3, 2.5 * np.hypot(start_std, high_std))
+    # Noise hides a crossover at the foot of the band, and the wave that then looks fast is at right angles to SHmax.
+    # So the gap must be seen to last down to there.
+    foot, foot_std = _at_the_foot(difference, weight, frequency)
+    stays_apart &= foot * np.sign(low) - foot_std > np.abs(high) / 2
     is_alike = is_wide & (np.maximum(np.abs(low) + 2 * low_std, np.abs(high) + 2 * high_std) < _ISOTROPIC)
     outcomes = [Cause.STRESS_INDUCED, Cause.INTRINSIC, Cause.ISOTROPIC]
     cause = np.select([crosses, stays_apart, is_alike & ~is_split & ~differs_above], outcomes).astype(np.int8)
@@ -99,6 +98,16 @@ def compared(first: Curve, second: Curve, frequency: Floats) -> Comparison:
 
 def _is_significant(difference: Floats, std: Floats) -> Mask:
     return np.abs(difference) > np.maximum(SIGMAS * std, _LEAST_DIFFERENCE)
+
+
+def _at_the_foot(difference: Floats, weight: Floats, frequency: Floats) -> tuple[Floats, Floats]:
+    """The difference at `_FOOT` and its error, by a straight line against the period."""
+    period, total = 1 / frequency - 1 / _FOOT, weight.sum(axis=1) + 1e-9
+    centre = weight @ period / total
+    lever = period - centre[:, None]
+    squares = (weight * lever**2).sum(axis=1) + 1e-30
+    slope = (weight * lever * difference).sum(axis=1) / squares
+    return (weight * difference).sum(axis=1) / total - slope * centre, np.sqrt(1 / total + centre**2 / squares)
 
 
 def _best_crossover(difference: Floats, weight: Floats, allowed: Mask) -> tuple[Floats, NDArray[np.intp]]:
