@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import dawsn, ndtr
 
+from fracture_core.physics.directions import UNIFORM_STRIKE_STD
 from fracture_core.physics.media import Floats
 from fracture_core.stress.terzaghi import mean_strike, summed_variance, terzaghi_weights, trend_and_plunge
 
@@ -204,7 +205,7 @@ def _described(picks: _Picks, members: Floats, count: int, length: float) -> Fra
     spacing = length / float(weights.sum())
     return FractureSet(
         strike=(trend + 90) % 180,
-        strike_std=min(error(level) / max(np.cos(np.radians(plunge)), 1e-6), 180 / 12**0.5),
+        strike_std=min(error(level) / max(np.cos(np.radians(plunge)), 1e-6), UNIFORM_STRIKE_STD),
         strike_spread=mean_strike(trend_and_plunge(picks.normals)[0] + 90, weights).spread,
         dip=90 - plunge,
         dip_std=error(np.cross(pole, level)),

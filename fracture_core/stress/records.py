@@ -6,15 +6,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fracture_core.physics.directions import axial_mean, turn
+from fracture_core.stress.breakouts import RANK_BOUNDS
 from fracture_core.stress.globe import Floats
+from fracture_core.stress.terzaghi import RAYLEIGH_5_PERCENT
 
-QUALITY_STD = {"A": 15.0, "B": 20.0, "C": 25.0, "D": 40.0}  # degrees: the World Stress Map's limit for each rank
 SAME_PLACE = 10_000.0  # m
 LEAST_PLACES = 3.0
 WIDEST_SPREAD = 35.0  # strikes with no direction at all spread by 52
 CHANCE_MISFIT = 45.0
 _PRIOR_STD, _PRIOR_PLACES = 20.0, 2.0  # a few records that happen to agree are not believed
-_RAYLEIGH_5_PERCENT = 3.0
 _ONE_SIDED_5_PERCENT = 1.645
 
 
@@ -69,7 +69,7 @@ def mean_direction(azimuth: Floats, weights: Weights) -> Mean:
     spread = _spread(np.asarray(turn(azimuth, mean)), weights, fitted=1) * float(np.sqrt(1 + 1 / count))
     if spread > WIDEST_SPREAD:
         return Mean(np.nan, spread, "too scattered")
-    if count * length**2 < _RAYLEIGH_5_PERCENT:
+    if count * length**2 < RAYLEIGH_5_PERCENT:
         return Mean(np.nan, spread, "too few for their scatter")
     return Mean(mean, spread, "")
 
@@ -85,7 +85,7 @@ def misfit(observed: Floats, predicted: Floats | float, weights: Weights) -> Mis
 
 def quality_std(quality: NDArray[np.str_]) -> Floats:
     """NaN for the ranks that give no direction."""
-    return np.select([quality == rank for rank in QUALITY_STD], list(QUALITY_STD.values()), np.nan)
+    return np.select([quality == rank for rank in RANK_BOUNDS], list(RANK_BOUNDS.values()), np.nan)
 
 
 def _spread(miss: Floats, weights: Weights, fitted: int) -> float:

@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fracture_core.physics.directions import UNIFORM_STRIKE_STD, axial_mean, spread_of
 from fracture_core.physics.media import Floats
 
 _LEAST_RESULTANT = 0.3
-_RAYLEIGH_5_PERCENT = 3.0  # n R^2 that strikes without any preferred direction exceed one time in twenty
+RAYLEIGH_5_PERCENT = 3.0  # n R^2 that strikes without any preferred direction exceed one time in twenty
 _CHANCE_EXCESS = 1.88  # chi-squared over its 9 degrees of freedom exceeds this one time in twenty
-_UNIFORM_SPREAD = 180 / 12**0.5
 
 
 def directions(inclination: ArrayLike, azimuth: ArrayLike) -> Floats:
@@ -88,19 +88,18 @@ class MeanStrike(NamedTuple):
     def is_clear(self) -> bool:
         """Whether the strikes have a direction at all."""
         rayleigh = self.effective_count * self.resultant**2
-        return self.resultant >= _LEAST_RESULTANT and rayleigh >= _RAYLEIGH_5_PERCENT
+        return self.resultant >= _LEAST_RESULTANT and rayleigh >= RAYLEIGH_5_PERCENT
 
 
 def mean_strike(strikes: Floats, weights: Floats) -> MeanStrike:
-    """Half the direction of the weighted mean of exp(2i strike). The picks are in order of depth."""
+    """The weighted axial mean, with its error. The picks are in order of depth."""
     if (count := effective_count(weights)) <= 1 + 1e-9:
         return MeanStrike(np.nan, np.nan, np.nan, 0.0, count)
-    doubled, shares = np.exp(2j * np.radians(strikes)), weights / weights.sum()
-    mean = (shares * doubled).sum()
-    resultant = max(float(abs(mean)), 1e-9)
-    across = (doubled * mean.conjugate()).imag / resultant
-    std = np.sqrt(summed_variance(shares * across, shares) * count / (count - 1)) / resultant
+    shares = weights / weights.sum()
+    strike, resultant = axial_mean(strikes, shares)
+    pulls = shares * np.sin(2 * np.radians(strikes - strike))
+    std = np.degrees(np.sqrt(summed_variance(pulls, shares) * count / (count - 1))) / max(2 * resultant, 1e-9)
     # Few picks lie closer to their own mean than to the true one.
-    squared = np.clip((count * resultant**2 - 1) / (count - 1), 1e-12, 1)
-    std, spread = (min(float(np.degrees(it)) / 2, _UNIFORM_SPREAD) for it in (std, np.sqrt(-np.log(squared) + 0.0)))
-    return MeanStrike(float(np.degrees(np.angle(mean)) / 2 % 180 % 180), std, spread, resultant, count)
+    spread = spread_of(np.sqrt(max(count * resultant**2 - 1, 0) / (count - 1)))
+    std, spread = (min(float(angle), UNIFORM_STRIKE_STD) for angle in (std, spread))
+    return MeanStrike(strike, std, spread, resultant, count)

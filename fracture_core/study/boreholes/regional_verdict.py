@@ -7,9 +7,10 @@ from fracture_core.io.stress_records import REGIMES
 from fracture_core.io.well_rows import described
 from fracture_core.notes import Note, counted, with_notes
 from fracture_core.physics.directions import turn
-from fracture_core.stress.records import CHANCE_MISFIT, LEAST_PLACES, QUALITY_STD, SAME_PLACE, WIDEST_SPREAD
+from fracture_core.stress.breakouts import RANK_BOUNDS
+from fracture_core.stress.records import CHANCE_MISFIT, LEAST_PLACES, SAME_PLACE, WIDEST_SPREAD
 
-_UNTESTED = QUALITY_STD["D"]
+_UNTESTED = RANK_BOUNDS["D"]
 _FAR = 100.0  # km
 
 
