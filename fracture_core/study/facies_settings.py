@@ -1,12 +1,11 @@
 """The table of a study file that sets clean and shaly rock against fractured rock."""
 
-from typing import Annotated, Self
+from typing import Self
 
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
-from fracture_core.study.fields import Number, Table
+from fracture_core.study.fields import Share, Table
 
-Share = Annotated[Number, Field(ge=0, le=1)]
 _ROUNDING = 0.011  # so that 0.33 three times will do
 
 

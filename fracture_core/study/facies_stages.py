@@ -15,7 +15,8 @@ from fracture_core.notes import Note, counted, with_notes
 from fracture_core.physics.cracks import random_cracks
 from fracture_core.physics.media import Isotropic
 from fracture_core.physics.reflectivity import critical_angle
-from fracture_core.study.rock_stages import crack_model, measured_geometry, rocks_stage
+from fracture_core.study.rock_model import crack_model
+from fracture_core.study.rock_stages import measured_geometry, rocks_stage
 from fracture_core.study.stage import Stage, stage
 from fracture_core.study.study import Study
 

@@ -34,6 +34,12 @@ def as_list(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else (value,)
 
 
+def odd(size: int) -> int:
+    if size % 2 == 0:
+        raise ValueError(f"a square of {size} bins a side has no central bin|Give an odd number, such as {size + 1}")
+    return size
+
+
 def _positive_percentage(text: str) -> str:
     if float(text.rstrip("% ")) <= 0:
         raise ValueError(f"an error of {text} is not positive|Give a percentage above 0")
@@ -55,6 +61,7 @@ def epsg_code(crs: int | str) -> int:
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 Positive = Annotated[Number, Field(gt=0)]
 NotNegative = Annotated[Number, Field(ge=0)]
+Share = Annotated[Number, Field(ge=0, le=1)]
 Coordinate = Annotated[Number, Field(ge=-1e12, le=1e12)]
 Angle = Annotated[Number, Field(ge=0, lt=90)]
 Azimuth = Annotated[Number, Field(ge=-360, le=360)]

@@ -1,7 +1,10 @@
 """The files that a study names: where they are, what is in them, and their maps on one lattice."""
 
+import json
 import os
 from collections.abc import Iterator
+from contextlib import nullcontext, suppress
+from importlib.metadata import version
 from pathlib import Path, PureWindowsPath
 from typing import TypeVar
 
@@ -17,7 +20,7 @@ from fracture_core.io.maps import onto, read_map
 from fracture_core.lattice import Lattice
 from fracture_core.notes import Note, notes_of, with_notes
 from fracture_core.study.large_files import content_hash
-from fracture_core.study.settings import MapSource, Surface, well_files
+from fracture_core.study.settings import MapSource, Settings, Surface, well_files
 from fracture_core.study.stage import Stage, stage
 from fracture_core.study.study import Study
 
@@ -67,7 +70,10 @@ def identity(study: Study, name: str, key: str) -> tuple[tuple[str, str], ...]:
 
 
 def named_files(study: Study) -> list[tuple[str, str]]:
-    """The name and dotted key of every file that the inversion reads, companions included."""
+    """The name and dotted key of every file that the inversion reads, companions included.
+
+    A file of shots or of shear waves is left out if it is missing: whatever needs it says so.
+    """
     settings = study.settings
     named = [(name, key) for name, key in well_files(settings) if not key.endswith(_NOT_INVERTED)]
     named += [(source.file, f"{key}.file") for key, source in map_sources(settings)]
@@ -75,28 +81,30 @@ def named_files(study: Study) -> list[tuple[str, str]]:
     named += [(settings.prior.faults, "prior.faults")] if settings.prior.faults else []
     for traces in (settings.prestack, settings.scattering, settings.splitting):
         named += traces.files if traces else []
-    return [(member, key) for name, key in named for member in _members(study, name, key)]
-
-
-def _members(study: Study, name: str, key: str) -> list[str]:
-    try:
-        return list(with_companions(study, name, key))
-    except InputError:
-        if key.startswith(_OPTIONAL):
-            return [name]
-        raise
+    found = []
+    for name, key in named:
+        with suppress(InputError) if key.startswith(_OPTIONAL) else nullcontext():
+            found += [(member, key) for member in with_companions(study, name, key)]
+    return found
 
 
 def input_hashes(study: Study) -> dict[str, str]:
-    """A file of shots or of shear waves may be missing: whatever needs it has already said so."""
-    hashes = {}
-    for name, key in dict(named_files(study)).items():
-        try:
-            hashes[name] = content_hash(locate(study, name, key))
-        except InputError:
-            if not key.startswith(_OPTIONAL):
-                raise
-    return hashes
+    return {name: content_hash(locate(study, name, key)) for name, key in named_files(study)}
+
+
+def provenance(settings: Settings, format_version: int, hashes: dict[str, str]) -> dict[str, object]:
+    """The attributes that say where a result came from."""
+    return {
+        "Conventions": "CF-1.10",
+        "title": settings.name,
+        "source": f"Fracscope {version('fracscope')}",
+        "format_version": format_version,
+        "xy_unit": settings.xy_unit,
+        "synthetic": int(settings.synthetic),
+        "settings": settings.model_dump_json(exclude_none=True),
+        "input_hashes": json.dumps(hashes),
+        **({} if settings.crs is None else {"crs": f"EPSG:{settings.crs}"}),
+    }
 
 
 def map_sources(table: object, key: str = "") -> Iterator[tuple[str, MapSource]]:

@@ -14,7 +14,7 @@ from fracture_core.study.study import Study
 if TYPE_CHECKING:
     from pyproj import CRS, Transformer
 
-_UNIT_WORDS = {"m": "metre", "ft": "foot"}
+_UNIT_WORDS = {"m": "metre", "ft": "foot", "line": "line"}
 _STEP = 1e-5  # degrees of latitude: about a metre
 _MARGIN = 6.0  # degrees: surveys often keep a UTM zone one zone beyond its edge
 
@@ -57,10 +57,14 @@ def study_crs(study: Study) -> "CRS | None":
     if settings.crs is None or settings.xy_unit == "line":
         return None
     crs = map_crs(settings.crs)
-    if _UNIT_WORDS[settings.xy_unit] not in (unit := crs.axis_info[0].unit_name).lower().split():
-        cause = f"the unit of EPSG:{settings.crs} ({crs.name}) is the {unit}, but xy_unit is '{settings.xy_unit}'"
-        raise InputError(cause, "Set xy_unit and crs to those of the maps", place="crs")
+    check_xy_unit(study, f"EPSG:{settings.crs} ({crs.name})", crs.axis_info[0].unit_name, "crs")
     return crs
+
+
+def check_xy_unit(study: Study, system: str, unit: str, key: str) -> None:
+    if _UNIT_WORDS[study.settings.xy_unit] not in unit.lower().split():
+        cause = f"the unit of {system} is the {unit}, but xy_unit is '{study.settings.xy_unit}'"
+        raise InputError(cause, "Set xy_unit and crs to those of the maps", place=key)
 
 
 def geographic(study: Study, x: ArrayLike, y: ArrayLike) -> tuple[NDArray[np.float64], NDArray[np.float64]]:

@@ -12,10 +12,12 @@ from fracture_core.inference.priors import mean_near_faults
 from fracture_core.io.faults import read_faults
 from fracture_core.io.lines.projection import map_crs
 from fracture_core.io.maps import read_map
+from fracture_core.io.well_rows import described
 from fracture_core.lattice import MAP_DIMS, Lattice
 from fracture_core.notes import Note, counted, notes_of, with_notes
 from fracture_core.parallel import Progress
 from fracture_core.study.inputs import identity, locate, map_sources, map_stage, one_map, placed
+from fracture_core.study.north import check_xy_unit
 from fracture_core.study.settings import DecayByWall, MapSource, Prior, Surface
 from fracture_core.study.stage import Stage, stage
 from fracture_core.study.strike_sources.double_use import check_double_use, double_use_key
@@ -54,7 +56,7 @@ def _fault_file_stage(study: Study) -> Stage | None:
     def compute() -> xr.Dataset:
         if settings.crs is not None:
             crs = map_crs(settings.crs)
-            _check_unit(study, f"EPSG:{settings.crs} ({crs.name})", crs.axis_info[0].unit_name, "crs")
+            check_xy_unit(study, f"EPSG:{settings.crs} ({crs.name})", crs.axis_info[0].unit_name, "crs")
         if not isinstance(level, Surface):
             return read_faults(path, crs=settings.crs, level=level)
         horizon = _level_map(study, level)
@@ -67,12 +69,6 @@ def _level_map(study: Study, level: Surface) -> xr.Dataset:
     key, columns = "prior.fault_level", [level.column] if level.column else None
     maps = read_map(locate(study, level.file, f"{key}.file"), columns, line_numbers=study.settings.xy_unit == "line")
     return one_map(study, MapSource(file=level.file, column=level.column), key, maps)
-
-
-def _check_unit(study: Study, system: str, unit: str, key: str) -> None:
-    if {"m": "metre", "ft": "foot", "line": "line"}[study.settings.xy_unit] not in unit.lower().split():
-        cause = f"the unit of {system} is the {unit}, but xy_unit is '{study.settings.xy_unit}'"
-        raise InputError(cause, "Set xy_unit and crs to those of the maps", place=key)
 
 
 def _distances(grid: xr.Dataset, faults: xr.Dataset) -> xr.Dataset:
@@ -112,22 +108,18 @@ def prior_stage(study: Study, observations: Stage, progress: Progress | None = N
             "prior_mean": (
                 MAP_DIMS,
                 np.where(grid["listed"].values, mean, np.nan),
-                _attrs("prior mean crack density"),
+                described("prior mean crack density"),
             ),
             "strike_prior": (
                 (*MAP_DIMS[: strike_prior.ndim - 1], "z_part"),
                 strike_prior,
-                _attrs("kappa cos 2 strike and kappa sin 2 strike"),
+                described("kappa cos 2 strike and kappa sin 2 strike"),
             ),
         }
         return with_notes(xr.Dataset(variables), notes)
 
     depends_on = (settings.prior, settings.fractures.density, observations.key, faults and faults.key, files)
     return stage("prior", (*depends_on, named_prior_key(study), double_use_key(study)), compute)
-
-
-def _attrs(long_name: str) -> dict[str, str]:
-    return {"long_name": long_name, "units": "1"}
 
 
 def _values(study: Study, setting: float | MapSource, key: str, grid: xr.Dataset, notes: list[Note]) -> NDArray:
@@ -174,7 +166,7 @@ def _check_coordinates(study: Study, faults: xr.Dataset, grid: xr.Dataset) -> li
         raise InputError(cause, remedy, place="prior.faults")
     if study.settings.crs is not None or "crs_unit" not in faults.attrs:
         return []
-    _check_unit(study, f"'{name}' ({stated})", faults.attrs["crs_unit"], "prior.faults")
+    check_xy_unit(study, f"'{name}' ({stated})", faults.attrs["crs_unit"], "prior.faults")
     if apart:
         cause = f"'{name}' is in {stated} and lies outside the maps, and the study has no crs"
         raise InputError(cause, remedy, place="prior.faults")

@@ -1,8 +1,5 @@
 """Runs a study, and gives the maps and lines that go with its result."""
 
-import json
-from importlib.metadata import version
-
 import numpy as np
 import xarray as xr
 
@@ -14,7 +11,7 @@ from fracture_core.lattice import MAP_DIMS, Lattice
 from fracture_core.notes import notes_of, with_notes
 from fracture_core.parallel import Progress
 from fracture_core.study.assumptions import key_assumptions, study_notes
-from fracture_core.study.inputs import identity, input_hashes, locate, with_cf_coordinates
+from fracture_core.study.inputs import identity, input_hashes, locate, provenance, with_cf_coordinates
 from fracture_core.study.loading import StudyOrPath, as_study
 from fracture_core.study.pipeline import Pipeline
 from fracture_core.study.prestack.feeding import survey_layers, with_dip_flag
@@ -56,17 +53,9 @@ def result_of(pipeline: Pipeline) -> xr.Dataset:
     resolved = {"attributes": study.attributes, "above": study.above, "below": study.below}
     full = settings.model_copy(update={"inversion": settings.inversion.model_copy(update=resolved)})
     result = result.assign_attrs(
-        Conventions="CF-1.10",
-        title=settings.name,
-        source=f"Fracscope {version('fracscope')}",
-        format_version=RESULT_FORMAT,
-        xy_unit=settings.xy_unit,
-        synthetic=int(settings.synthetic),
+        provenance(full, RESULT_FORMAT, hashes),
         density_range=list(density_span(study)),
         key_assumptions=key_assumptions(study, float(result.attrs["amplitude_scale"])) + predicted,
-        settings=full.model_dump_json(exclude_none=True),
-        input_hashes=json.dumps(hashes),
-        **({} if settings.crs is None else {"crs": f"EPSG:{settings.crs}"}),
     )
     return with_notes(with_cf_coordinates(result, settings.xy_unit), study_notes(study))
 

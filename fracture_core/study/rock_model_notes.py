@@ -174,7 +174,7 @@ def _idle_keys(study: Study, cracks: CrackModel) -> Iterator[tuple[list[str], st
 
     if not cracks.uses_pores:
         # Well tests and the regime's check use the pores too.
-        is_tested = rock.permeability or any(getattr(well, "storage_ratio", None) for well in settings.wells)
+        is_tested = rock.permeability or any(well.storage_ratio for well in settings.wells)
         keys = ("log_fluid",) * (not rock.fluid) + (() if is_tested else ("porosity", "mineral", "storage_capacity"))
         yield changed("rock", *keys), "the cracks are sealed and rock.fluid names no other fluid for the pores"
     if rock.cap and rock.host:

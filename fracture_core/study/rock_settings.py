@@ -11,6 +11,7 @@ from fracture_core.study.fields import (
     NotNegative,
     Number,
     Positive,
+    Share,
     Table,
     as_pair,
     ascending,
@@ -54,7 +55,6 @@ Velocity = Annotated[Positive, Field(le=12_000), AfterValidator(in_metres_a_seco
 MassDensity = Annotated[Number, AfterValidator(_in_kg_a_cubic_metre)]
 Modulus = Annotated[NotNegative, AfterValidator(_in_gpa)]
 Porosity = Annotated[Positive, AfterValidator(_a_fraction)]
-Share = Annotated[Number, Field(ge=0, le=1)]
 Mix = Annotated[dict[FluidName, Share], AfterValidator(_whole)]
 
 

@@ -17,12 +17,10 @@ from fracture_core.notes import Note, notes_of, with_notes
 from fracture_core.parallel import Progress
 from fracture_core.physics.media import Isotropic
 from fracture_core.study.prestack.feeding import delta_v_angle, seismic_of
-from fracture_core.study.rock_model import check_vertical, crack_model, fluid_moduli, named_fluid
+from fracture_core.study.rock_model import check_vertical, crack_model, fluid_moduli
 from fracture_core.study.stage import Stage, reporter, stage
 from fracture_core.study.study import Study, check_rocks
 from fracture_core.study.well_stages import as_zoned, zoned_stage
-
-__all__ = ["crack_model", "mean_rock", "named_fluid", "realisations_stage", "rocks_stage", "typical_rock"]
 
 _HELD_OUT_DRAWS = 16_384
 

@@ -1,12 +1,13 @@
 """Turns the schema's validation errors into one message about one key."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, get_args
+from collections.abc import Mapping, Sequence
+from typing import Any
 
-from pydantic import BaseModel, ValidationError
+from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from fracture_core.errors import InputError, suggest
+from fracture_core.study.schema import is_list_of_tables, known_keys
 from fracture_core.study.settings import Settings
 
 _MAP = 'a map, {file = "...", column = "..."}'
@@ -29,7 +30,6 @@ _BOUNDS = {
     "less_than": ("lt", "below"),
     "less_than_equal": ("le", "at most"),
 }
-_LISTS_OF_TABLES = {("wells",), ("seismic", "sectors"), ("fractures", "sets")}
 
 Keys = tuple[str | int, ...]
 
@@ -39,7 +39,7 @@ def as_input_error(error: ValidationError, data: Mapping[str, Any]) -> InputErro
     faults = [(_keys(fault["loc"], data), fault) for fault in error.errors()]
     for keys, fault in faults:
         if fault["type"] == "extra_forbidden" or fault["loc"][-1] == "[key]":
-            known = _known_keys(keys[:-1])
+            known = known_keys(keys[:-1])
             if keys[-1] not in known:
                 return InputError("this key is unknown", _key_remedy(keys, known), place=_dotted(keys))
     first = faults[0][0]
@@ -60,7 +60,7 @@ def _related(keys: Keys, other: Keys) -> bool:
 
 def _describe(keys: Keys, fault: ErrorDetails, alternatives: Sequence[ErrorDetails]) -> InputError:
     kind, value, context = fault["type"], fault["input"], fault.get("ctx", {})
-    if isinstance(keys[-1] if keys else None, int) and keys[:-1] not in _LISTS_OF_TABLES:
+    if isinstance(keys[-1] if keys else None, int) and not is_list_of_tables(keys[:-1]):
         keys = keys[:-1]
     place = _dotted(keys)
     if kind == "missing" and isinstance(name := fault["loc"][-1], str):
@@ -84,7 +84,7 @@ def _describe(keys: Keys, fault: ErrorDetails, alternatives: Sequence[ErrorDetai
 
 
 def _choices(keys: Keys, value: object, alternatives: Sequence[ErrorDetails]) -> str:
-    if keys in _LISTS_OF_TABLES:
+    if is_list_of_tables(keys):
         return f"Start each one with [[{_dotted(keys)}]], in double brackets"
     words, kinds = [], []
     for fault in alternatives:
@@ -101,7 +101,7 @@ def _choices(keys: Keys, value: object, alternatives: Sequence[ErrorDetails]) ->
 
 def _key_remedy(keys: Keys, known: list[str]) -> str:
     hint = suggest(str(keys[-1]), known, "keys here")
-    homes = [table for table in Settings.model_fields if keys[-1] in _known_keys((table,))]
+    homes = [table for table in Settings.model_fields if keys[-1] in known_keys((table,))]
     if 1 <= len(homes) <= 2 and not hint.startswith("Did"):
         return "It belongs under " + " or ".join(f"[{home}]" for home in homes)
     return hint
@@ -125,22 +125,3 @@ def _keys(location: Keys, data: Any) -> Keys:
             keys.append(part)
             data = data[part]
     return tuple(keys)
-
-
-def _known_keys(keys: Keys) -> list[str]:
-    annotations: list[Any] = [Settings]
-    for key in (key for key in keys if isinstance(key, str)):
-        fields = [leaf.model_fields for leaf in _leaves(annotations) if not isinstance(leaf, str)]
-        annotations = [table[key].annotation for table in fields if key in table]
-    return [name for leaf in _leaves(annotations) for name in ([leaf] if isinstance(leaf, str) else leaf.model_fields)]
-
-
-def _leaves(annotations: Sequence[Any]) -> Iterator[type[BaseModel] | str]:
-    """The tables inside type annotations, and the literal keys of their dictionaries."""
-    for annotation in annotations:
-        if getattr(annotation, "__origin__", None) is dict:
-            yield from get_args(get_args(annotation)[0])
-        elif isinstance(annotation, type) and issubclass(annotation, BaseModel):
-            yield annotation
-        else:
-            yield from _leaves(get_args(annotation))

@@ -11,12 +11,11 @@ from pydantic import ValidationError
 
 from fracture_core.errors import InputError
 from fracture_core.notes import Note
+from fracture_core.study.schema import is_short_for_file
 from fracture_core.study.schema_errors import as_input_error
 from fracture_core.study.settings import STUDY_FORMAT, MapSource, Settings
 from fracture_core.study.strike_sources.table import check_named_prior
 
-# dipole = "a.dlis" is short for dipole = {file = "a.dlis"}.
-_SHORT_FOR_FILE = ("tops", "deviation", "picks", "caliper", "dipole", "records")
 _NEEDS = {
     "near": "[seismic.near]",
     "far": "[seismic.far] or [[seismic.sectors]]",
@@ -186,10 +185,14 @@ def _check_prior(settings: Settings) -> None:
 def _set(table: dict[str, Any], key: str, value: Any) -> None:
     *parents, last = (part.strip() for part in key.replace("[", ".").replace("]", "").split("."))
     node: Any = table
+    slots = []
     for part in parents:
-        slot = _slot(node, part, key)
+        slots.append(slot := _slot(node, part, key))
         if not isinstance(child := node[slot] if isinstance(node, list) else node.get(slot), dict | list):
-            node[slot] = {"file": child} if isinstance(child, str) and part in _SHORT_FOR_FILE else {}
+            is_file = isinstance(child, str) and is_short_for_file(slots)
+            if value is None and not is_file:
+                return
+            node[slot] = {"file": child} if is_file else {}
         node = node[slot]
     slot = _slot(node, last, key)
     if value is not None:

@@ -1,9 +1,7 @@
 """Runs a study's tables of seismic traces, and stamps their datasets with where they came from."""
 
-import json
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
-from importlib.metadata import version
 from os import PathLike
 from pathlib import Path
 
@@ -12,7 +10,7 @@ import xarray as xr
 from fracture_core.errors import InputError, suggest
 from fracture_core.io.results import SURVEY_FORMAT
 from fracture_core.parallel import Progress
-from fracture_core.study.inputs import with_cf_coordinates, with_companions
+from fracture_core.study.inputs import provenance, with_cf_coordinates, with_companions
 from fracture_core.study.large_files import content_hash
 from fracture_core.study.loading import StudyOrPath, as_study
 from fracture_core.study.prestack.overburden import prestack_of
@@ -55,7 +53,8 @@ def write_survey_volume(study: StudyOrPath, path: str | PathLike[str], *, progre
             remedy = "Give it in ms about the horizon, as in [-20, 40]"
             raise InputError("this key is missing", remedy, place="prestack.window")
         prestack_stage(study, progress).get()
-        write_window(study, Path(path), _provenance(study, _hashes(study, "prestack")), progress)
+        attrs = provenance(study.settings, SURVEY_FORMAT, _hashes(study, "prestack"))
+        write_window(study, Path(path), attrs, progress)
 
 
 def _chosen(study: Study, tables: Iterable[str] | None) -> list[str]:
@@ -76,25 +75,10 @@ def _stamped(study: Study, table: str, progress: Progress | None) -> dict[str, x
     hashes = pool.submit(_hashes, study, table)  # while the headers are read, which takes one thread
     pool.shutdown(wait=False)
     found = _TABLES[table](study, progress)
-    attrs, unit = _provenance(study, hashes.result()), study.settings.xy_unit
+    attrs, unit = provenance(study.settings, SURVEY_FORMAT, hashes.result()), study.settings.xy_unit
     return {name: with_cf_coordinates(own.assign_attrs(attrs, survey_table=name), unit) for name, own in found.items()}
 
 
 def _hashes(study: Study, table: str) -> dict[str, str]:
     files = (with_companions(study, name, key) for name, key in getattr(study.settings, table).files)
     return {name: content_hash(path) for parts in files for name, path in parts.items()}
-
-
-def _provenance(study: Study, hashes: dict[str, str]) -> dict[str, object]:
-    settings = study.settings
-    return {
-        "Conventions": "CF-1.10",
-        "title": settings.name,
-        "source": f"Fracscope {version('fracscope')}",
-        "format_version": SURVEY_FORMAT,
-        "xy_unit": settings.xy_unit,
-        "synthetic": int(settings.synthetic),
-        "settings": settings.model_dump_json(exclude_none=True),
-        "input_hashes": json.dumps(hashes),
-        **({} if settings.crs is None else {"crs": f"EPSG:{settings.crs}"}),
-    }

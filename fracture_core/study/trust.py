@@ -10,16 +10,15 @@ from fracture_core.inference.calibration import CAVEAT, simulate_and_invert
 from fracture_core.inference.columns import column_attrs
 from fracture_core.inference.posterior import result_columns
 from fracture_core.inference.solver import solve
-from fracture_core.inference.strike_model import mean_turn
 from fracture_core.lattice import Lattice
 from fracture_core.parallel import Progress
 from fracture_core.study.geology.constraints import densities_at_wells
 from fracture_core.study.loading import StudyOrPath, as_study
 from fracture_core.study.pipeline import Pipeline
 from fracture_core.study.results import run_study, study_wells
-from fracture_core.study.rock_model import rock_model
 from fracture_core.study.stage import reporter, stage
 from fracture_core.study.study import Study, naming
+from fracture_core.study.well_sites import model_turn
 
 _CALIBRATION_CELLS = 8000
 _AT_WELLS = ("density_mean", "density_q10", "density_q90", "strike", "strike_std", "prob_strike_flipped")
@@ -63,7 +62,7 @@ def compare_wells(study: StudyOrPath) -> xr.Dataset:
     for name in (*_AT_WELLS, "outside_model"):
         values = [result[name].values[cell] if cell and name in result else np.nan for cell in cells]
         wells[name] = ("well", np.array(values, float), column_attrs(name))
-    measured, turn = wells["measured_density"], mean_turn(rock_model(study).sets) or 0.0
+    measured, turn = wells["measured_density"], model_turn(study)
     within = (wells["density_q10"] <= measured) & (measured <= wells["density_q90"])
     return wells.assign(densities_at_wells(study)).assign(
         within_interval=within.where((measured + wells["density_mean"]).notnull()).drop_attrs(),

@@ -8,8 +8,9 @@ from fracture_core.inference.simulation import Geometry, draw_media
 from fracture_core.inference.strike_model import on_own_axes
 from fracture_core.notes import notes_of
 from fracture_core.physics.rock_model import FractureSet
+from fracture_core.study.rock_model import crack_model
 from fracture_core.study.rock_model_notes import model_caption, model_notes
-from fracture_core.study.rock_stages import crack_model, realisations_stage, rocks_stage, typical_rock
+from fracture_core.study.rock_stages import realisations_stage, rocks_stage, typical_rock
 from tests.physics import eigen_reference as eigen
 from tests.study import porous_reference as reference
 from tests.study.geology_studies import porous_study

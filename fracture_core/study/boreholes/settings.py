@@ -76,8 +76,8 @@ class Stress(Table):
     shmax_azimuth_std: Annotated[Number, Field(ge=0, le=90)] | None = None
     longitude: Longitude | None = None
     latitude: Latitude | None = None
-    records: Records = Records()
-    plate: PlateModel = PlateModel()
+    records: Annotated[Records, BeforeValidator(as_file)] = Records()
+    plate: Annotated[PlateModel, BeforeValidator(as_file)] = PlateModel()
     friction: Annotated[Number, Field(ge=0.1, le=1.5)] = 0.6
     pore_gradient: Annotated[Number, Field(ge=2, le=25)] | None = None
     overburden_density: Annotated[Number, Field(ge=1200, le=3300)] | None = None

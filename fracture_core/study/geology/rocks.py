@@ -10,7 +10,8 @@ from fracture_core.physics.media import Floats, Isotropic
 from fracture_core.physics.rock_model import RockModel
 from fracture_core.physics.saturation import Pores
 from fracture_core.study.geology.measured import DRAWS, even_shares
-from fracture_core.study.rock_stages import crack_model, rocks_stage
+from fracture_core.study.rock_model import crack_model
+from fracture_core.study.rock_stages import rocks_stage
 from fracture_core.study.study import Study
 
 

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from fracture_core.study.fields import Angle, Azimuth, Number, Table, as_file, in_metres_a_second, wide
+from fracture_core.study.fields import Angle, Azimuth, Number, Table, as_file, in_metres_a_second, odd, wide
 
 LONGEST_MS = 60_000
 MOST_VELOCITIES = 2000
@@ -13,6 +13,7 @@ HeaderWord = Literal["source_x", "source_y", "receiver_x", "receiver_y", "scalar
 Milliseconds = Annotated[Number, Field(gt=0, le=LONGEST_MS)]
 Speed = Annotated[Number, Field(le=10_000), AfterValidator(in_metres_a_second)]
 Length = Annotated[Number, Field(ge=0.01, le=100_000)]
+Superbin = Annotated[int, Field(strict=True, ge=1, le=15), AfterValidator(odd)]
 AngleRange = Annotated[tuple[Angle, Angle], AfterValidator(wide)]
 Shift = Annotated[Number, Field(ge=-2000, le=2000)]
 VelocityTable = Annotated[
@@ -30,12 +31,6 @@ VelocityKey = Annotated[Speed | VelocityTable | str, BeforeValidator(_file_name)
 
 def _about_the_horizon(value: object) -> object:
     return (-abs(value), abs(value)) if isinstance(value, int | float) and not isinstance(value, bool) else value
-
-
-def _odd(size: int) -> int:
-    if size % 2 == 0:
-        raise ValueError(f"a superbin of {size} bins a side has no central bin|Give an odd number, such as 3")
-    return size
 
 
 class BinMap(Table):
@@ -58,7 +53,7 @@ class Prestack(Table):
     velocity: VelocityKey
     bin: Length
     header_bytes: dict[HeaderWord, Annotated[int, Field(strict=True, ge=1, le=239)]] = {}
-    superbin: Annotated[int, Field(strict=True, ge=1, le=15), AfterValidator(_odd)] = 1
+    superbin: Superbin = 1
     sectors: Annotated[int, Field(strict=True, ge=3, le=36)] = 8
     max_angle: Annotated[Number, Field(ge=5, le=60)] = 30.0
     near_angle: AngleRange | None = None

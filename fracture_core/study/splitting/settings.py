@@ -5,18 +5,12 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from fracture_core.study.fields import Azimuth, Number, Table, as_file, as_list
-from fracture_core.study.prestack.settings import BinMap, Milliseconds
+from fracture_core.study.fields import Azimuth, Number, Table, as_file, as_list, odd
+from fracture_core.study.prestack.settings import BinMap, Milliseconds, Superbin
 
 COMPONENTS = ("xx", "xy", "yx", "yy")
 ShearTime = Annotated[Milliseconds | BinMap, BeforeValidator(as_file)]
 HeaderWord = Literal["inline", "crossline", "x", "y"]
-
-
-def _odd(size: int) -> int:
-    if size % 2 == 0:
-        raise ValueError(f"a square of {size} bins a side has no central bin|Give an odd number, such as {size + 1}")
-    return size
 
 
 def _not_zero(coefficient: float) -> float:
@@ -45,8 +39,8 @@ class SplittingSurvey(Components):
     strip: bool = True
     window: Annotated[Number, Field(ge=4, le=600)] | None = None
     max_lag: Annotated[Number, Field(ge=1, le=200)] | None = None
-    superbin: Annotated[int, Field(strict=True, ge=1, le=15), AfterValidator(_odd)] = 1
-    sliding_bin: Annotated[int, Field(strict=True, ge=3, le=31), AfterValidator(_odd)] = 9
+    superbin: Superbin = 1
+    sliding_bin: Annotated[int, Field(strict=True, ge=3, le=31), AfterValidator(odd)] = 9
     significance: Annotated[Number, Field(ge=1, le=5)] = 2.0
     reference_reflectivity: Annotated[Number, Field(ge=-0.7, le=0.7), AfterValidator(_not_zero)] | None = None
     monitor: Components | None = None
