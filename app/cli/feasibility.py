@@ -9,7 +9,9 @@ import xarray as xr
 
 from app.charts.picture import png
 from app.cli import console
-from app.cli.output_folder import check_writable, staged
+from app.cli.delivery import delivering
+from app.cli.output_folder import check_writable
+from app.cli.result_maps import is_our_picture
 from app.cli.study_argument import study_to_run
 from app.figures.feasibility import confusion_chart, quality_chart, ranking_chart
 from fracture_core import assess_feasibility
@@ -35,22 +37,21 @@ def assess_to_folder(path: Path, overrides: Sequence[str], folder: Path) -> None
         found = assess_feasibility(study, progress=report)
         notes = notes_of(found)
         warnings = [f"Warning: {note.text}" for note in notes if note.level == "warning"]
-        footer = [*(["SYNTHETIC DATA"] if study.settings.synthetic else []), study.settings.name]
+        footer = [*(["SYNTHETIC DATA"] if study.settings.synthetic else []), f"Study: {study.settings.name}"]
         figures = {
             "feasibility": (ranking_chart(found), found.attrs["sentence"]),
             "feasibility_confusion": (confusion_chart(found, found["attributes"].values[0]), found.attrs["sentence"]),
             "feasibility_quality": (quality_chart(found), found.attrs["enough"]),
         }
-        with staged(folder) as staging:
+        with delivering(study, folder, lambda file: file.stem in figures and is_our_picture(file)) as delivery:
             for name, table in _tables(found).items():
-                (staging / f"{name}.csv").write_bytes(table.write_csv().encode())
+                (delivery.staging / f"{name}.csv").write_bytes(table.write_csv().encode())
             for done, (name, (chart, sentence)) in enumerate(figures.items(), 1):
-                (staging / f"{name}.png").write_bytes(png(chart, "\n".join([*footer, sentence, *warnings])))
+                (delivery.staging / f"{name}.png").write_bytes(png(chart, "\n".join([*footer, sentence, *warnings])))
                 report("Drawing figures", done / len(figures))
-            names = sorted(file.name for file in staging.iterdir())
     console.say(found.attrs["title"], found.attrs["sentence"], "", *_printed(found), "", found.attrs["enough"])
     console.say_notes(sorted(notes, key=lambda note: note.level != "warning"))
-    console.say("", f"Wrote in {folder}:", *(f"  {name}" for name in names))
+    console.say(*delivery.report)
 
 
 def _tables(found: xr.Dataset) -> dict[str, pl.DataFrame]:

@@ -22,6 +22,7 @@ from fracture_core.study.strike_sources.results import source_layers
 
 # IRAP has no room for a signature, so this list is how a later run knows which files are not the user's.
 MANIFEST = "exports.json"
+MANIFEST_FORMAT = 1
 EVERY_LAYER = "all"
 
 
@@ -73,7 +74,8 @@ def write_exports(
         files[path.name] = {"about": [*layer.description, *(note.text for note in own)], "sha256": _digest(path)}
         notes += own
         report("Exporting", done / len(jobs))
-    (folder / MANIFEST).write_text(json.dumps({"software": "Fracscope", "files": files}, indent=2), encoding="utf-8")
+    manifest = {"software": "Fracscope", "format_version": MANIFEST_FORMAT, "files": files}
+    (folder / MANIFEST).write_text(json.dumps(manifest, indent=2), encoding="utf-8")
     if not all(FORMATS[format].holds_flags for format in request.formats):
         notes.append(Note("info", f"Load the {FLAG} grid with the others: do not trust cells where it is 1."))
     return list(dict.fromkeys(notes))
@@ -115,7 +117,12 @@ def earlier_exports(folder: Path) -> set[Path]:
         manifest = json.loads((folder / MANIFEST).read_bytes())
         if manifest["software"] != "Fracscope":
             return set()
+        if (version := manifest["format_version"]) > MANIFEST_FORMAT:
+            remedy = "Upgrade Fracscope, or choose another folder"
+            raise InputError(f"format {version} is newer than this Fracscope", remedy, file=folder / MANIFEST)
         digests = {name: entry["sha256"] for name, entry in manifest["files"].items()}
+    except InputError:
+        raise
     except (OSError, ValueError, LookupError, TypeError, AttributeError):
         return set()
     listed = (path for path in folder.iterdir() if path.name in digests and path.is_file())

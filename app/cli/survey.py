@@ -1,21 +1,19 @@
 """The `survey` command."""
 
 from collections.abc import Collection, Sequence
-from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
 from app.cli import console
-from app.cli.output_folder import check_writable, staged
+from app.cli.delivery import delivering
+from app.cli.output_folder import check_writable
 from app.cli.study_argument import study_to_run
-from app.cli.survey_pictures import DRAWN, draw_pictures, is_survey_picture
+from app.cli.survey_pictures import draw_pictures, is_survey_picture
 from app.splitting_text import splitting_verdict
-from fracture_core import Study, open_result, run_survey, write_survey, write_survey_volume
-from fracture_core.errors import InputError
+from fracture_core import Study, on_scheduler, run_survey, write_survey, write_survey_volume
 from fracture_core.io.volumes import is_volume
 from fracture_core.notes import notes_of
 from fracture_core.parallel import Progress
-from fracture_core.study.execution import on_scheduler
 
 VOLUME = "prestack.zarr"
 # An interrupted run leaves its finished chunks here, and the next goes on from them.
@@ -27,23 +25,17 @@ def survey_to_folder(
     path: Path, overrides: Sequence[str], folder: Path, *, figures: bool, scheduler: str | None
 ) -> None:
     folder = folder.expanduser()
-    with (
-        study_to_run(path, overrides) as study,
-        console.progress_bars() as report,
-        on_scheduler(scheduler),
-    ):
+    with study_to_run(path, overrides) as study, console.progress_bars() as report, on_scheduler(scheduler):
         check_writable(folder)
         # The volume comes first: it leaves the window's sums in the cache, which saves a pass over the traces.
         volume = _window(study, folder, report)
         found = run_survey(study, progress=report)
-        earlier, before = _earlier_tables(folder), _names_in(folder)
-        with staged(folder, is_stale=partial(_is_outdated, found)) as staging:
-            write_survey(found, staging)
+        with delivering(study, folder, partial(_is_outdated, found)) as delivery:
+            write_survey(found, delivery.staging)
             if figures:
-                draw_pictures(found, staging, report)
+                draw_pictures(found, delivery.staging, report)
             if volume:
-                volume.rename(staging / VOLUME)
-            names = sorted(file.name for file in staging.iterdir())
+                volume.rename(delivery.staging / VOLUME)
     console.say(study.settings.name)
     for table, maps in found.items():
         verdict = splitting_verdict(maps) if table == "splitting" else maps.attrs.get("sentence", "")
@@ -51,14 +43,7 @@ def survey_to_folder(
             console.say("", f"{table}: {verdict}".rstrip())
         notes = [note for note in notes_of(maps) if not (verdict and note.text == verdict)]
         console.say_notes(sorted(notes, key=lambda note: _ORDER[note.level]))
-    console.say("", f"Wrote in {folder}:", *(f"  {name}" for name in names))
-    for table, title in earlier.items():
-        if table not in found:
-            console.say(f"Kept, but not from this run: {table}.csv, {table}.nc and their maps, of the study '{title}'.")
-        elif title != found[table].attrs["title"]:
-            console.say(f"Replaced: {table}.csv and {table}.nc of another study, '{title}'.")
-    if removed := sorted(before - _names_in(folder)):
-        console.say(f"Removed, since they showed the tables that were replaced: {', '.join(removed)}.")
+    console.say(*delivery.report)
 
 
 def _window(study: Study, folder: Path, report: Progress) -> Path | None:
@@ -66,21 +51,6 @@ def _window(study: Study, folder: Path, report: Progress) -> Path | None:
         return None
     write_survey_volume(study, folder / _UNFINISHED, progress=report)
     return folder / _UNFINISHED
-
-
-def _names_in(folder: Path) -> set[str]:
-    return {path.name for path in folder.glob("[!.]*")}
-
-
-def _earlier_tables(folder: Path) -> dict[str, str]:
-    """The name of the study that each table in the folder came from."""
-    titles = {}
-    for table in DRAWN:
-        with suppress(InputError):
-            attrs = open_result(path).attrs if (path := folder / f"{table}.nc").is_file() else {}
-            if attrs.get("survey_table") == table:
-                titles[table] = str(attrs.get("title", ""))
-    return titles
 
 
 def _is_outdated(replaced: Collection[str], path: Path) -> bool:

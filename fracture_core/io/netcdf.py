@@ -4,6 +4,7 @@ import math
 import mmap
 import struct
 import threading
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -42,6 +43,17 @@ def load_netcdf(path: Path) -> xr.Dataset:
         raise InputError("the file does not exist", "Check the path", file=path) from None
     except (OSError, ValueError, KeyError, RuntimeError):
         raise InputError("it is not a whole NetCDF-4 file", "Copy or write it again", file=path) from None
+
+
+def netcdf_attrs(path: Path) -> dict[str, Any]:
+    """The file's own attributes, without its variables. A missing or damaged file has none."""
+    import h5py
+
+    with suppress(OSError, ValueError, KeyError, RuntimeError), HDF5_LOCK:
+        check_hdf5(path)
+        with h5py.File(path, "r") as file:
+            return dict(file.attrs)
+    return {}
 
 
 def check_hdf5(path: Path) -> None:
