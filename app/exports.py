@@ -21,7 +21,8 @@ from app.studies import Studies, study_in
 from app.view import View
 from fracture_core.cautions import raised_cautions
 from fracture_core.errors import InputError
-from fracture_core.io.results import csv_bytes, netcdf_bytes
+from fracture_core.io.netcdf import netcdf_bytes
+from fracture_core.io.results import csv_bytes
 from fracture_core.io.writers.formats import CONTOURS, FORMATS
 from fracture_core.io.writers.layer import ExportLayer
 from fracture_core.io.writers.targets import targets_csv, targets_geojson

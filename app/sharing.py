@@ -51,8 +51,8 @@ def sharing_routes(studies: Studies) -> flask.Blueprint:
             studies.workspace.study_file(study_id)  # raises for a study that is not here
         return NamedViews(studies.workspace, study_id or studies.served.study.path)
 
-    @routes.get("/api/study-menu")
-    def study_menu() -> Answer:
+    @routes.get("/api/studies")
+    def list_studies() -> Answer:
         own = [(entry.id, entry.name) for entry in studies.workspace.studies()]
         named = [(None, studies.served.study.settings.name), *own]
         return {"studies": [{"id": id, "name": name, "link": View(study=id).link} for id, name in named]}, 200

@@ -44,7 +44,7 @@
 
   async function listStudies() {
     try {
-      const { studies } = await ask("GET", "api/study-menu");
+      const { studies } = await ask("GET", "api/studies");
       byId("studies-listed").replaceChildren(...studies.map(studyEntry));
     } catch (error) {
       byId("studies-listed").replaceChildren(make("p", { className: "failed" }, error.message));

@@ -12,10 +12,8 @@ import xarray as xr
 
 from fracture_core.errors import InputError
 from fracture_core.io.atomic import replacing
-from fracture_core.io.netcdf import load_netcdf, netcdf_bytes, save_netcdf
+from fracture_core.io.netcdf import load_netcdf, save_netcdf
 from fracture_core.io.writers.spreadsheets import safe_for_spreadsheets
-
-__all__ = ["RESULT_FORMAT", "SURVEY_FORMAT", "csv_bytes", "netcdf_bytes", "open_result", "write_result", "write_survey"]
 
 RESULT_FORMAT = 1
 SURVEY_FORMAT = 1

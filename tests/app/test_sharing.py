@@ -77,7 +77,7 @@ def client(studies):
 
 
 def test_the_menu_lists_every_study(client, own):
-    listed = client.get("/api/study-menu").json["studies"]
+    listed = client.get("/api/studies").json["studies"]
     assert (listed[0]["name"], listed[0]["link"]) == (MARKUP, "")
     assert f"?study={own}&v=1" in [entry["link"] for entry in listed]
 

@@ -100,7 +100,7 @@ def rock_clouds(
     found = xr.Dataset(
         {name: ((*_PAIRS, "facies", "draw"), clouds[name], described(*ATTRIBUTES[name])) for name in names},
         {pair: list(FLUID_NAMES) for pair in _PAIRS} | {"facies": facies, "rival": facies[1:], "attribute": names},
-        {"crack_density": density, "x": x, "y": y},
+        {"chosen_density": density, "x": x, "y": y},
     )
     found = found.assign(_separations(np.array([clouds[name] for name in names]), clouds[x], clouds[y]))
     draws = found.sizes["draw"]
@@ -270,7 +270,7 @@ def _verdict(found: xr.Dataset) -> str:
     if (least := f"{np.nanmin(errors[..., 0]):.0%}") == f"{np.nanmax(errors[..., 0]):.0%}":
         often = f"{least} of the time with any fluids"
     text = (
-        f"With {x} and {y}, rock with a crack density of {found.attrs['crack_density']:g} and unfractured rock are "
+        f"With {x} and {y}, rock with a crack density of {found.attrs['chosen_density']:g} and unfractured rock are "
         f"confused {often}; 50% is a guess."
     )
     if errors.shape[-1] > 1 and np.isfinite(errors[..., 1]).any():

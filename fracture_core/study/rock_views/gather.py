@@ -68,7 +68,7 @@ def rock_gather(
             "time": ("time", gather.time, described("time after the top", "s")),
             "thickness": ("thickness", steps, described("thickness of the layer", "m")),
         },
-        {"crack_density": one.crack_density, "chosen_angle": at, "layer_thickness": metres, "frequency": frequency},
+        {"chosen_density": one.crack_density, "chosen_angle": at, "layer_thickness": metres, "frequency": frequency},
     )
     sentence, notes = _verdict(tuned, int(np.searchsorted(steps, metres)), metres, frequency, at)
     text = (

@@ -53,7 +53,7 @@ def rock_reflectivity(
             "angle": ("angle", angles, described("angle of incidence", "degree")),
             "azimuth": ("azimuth", _AZIMUTHS, described("azimuth from the first set's normal", "degree")),
         },
-        {"crack_density": one.crack_density, "chosen_angle": at},
+        {"chosen_density": one.crack_density, "chosen_angle": at},
     )
     sentence, notes = _verdict(found.sel(angle=at), at, critical, study.settings.simulation.reflectivity)
     if "rueger" not in methods:
