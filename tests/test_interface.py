@@ -1,5 +1,7 @@
 """What programs and stored files may rely on. Lines may be added to these lists, but none may change."""
 
+import ast
+import importlib
 import inspect
 import json
 import re
@@ -10,13 +12,23 @@ import pytest
 from typer.main import get_command
 
 import fracture_core
+from app import view
+from app.access.sign_in import SIGN_IN
 from app.cli import commands, execute
+from app.cli.result_exports import earlier_exports
+from app.exports import EXPORTS
+from app.figures.layer_entries import CATALOGUE
+from app.figures.layers import SOURCE_LAYERS
 from app.pages.benches import PAGES
-from app.view import SETTINGS
+from app.server import create_app
 from fracture_core import InputError, load_study, open_result, run_study, summarise
-from fracture_core.study.schema_errors import _known_keys
+from fracture_core.inference.columns import _COLUMNS
+from fracture_core.io.writers.formats import FORMATS
+from fracture_core.study.schema import known_keys
+from tests.pins import pins
 
 FIXTURES = Path(__file__).parent / "fixtures"
+APP = Path(__file__).parent.parent / "app"
 SIGNATURES = {
     "InputError": "(cause, remedy='', *, file=None, place='')",
     "Note": "(level, text)",
@@ -101,11 +113,32 @@ STRESS_JSON = {
     "curves": "caliper_1 caliper_2 azimuth",
     "notes": "level text",
 }
+PUBLIC_ROUTES = {
+    "/health": "GET",
+    "/s/<>": "GET",
+    "/export/<>": "GET",
+    "/export/<>/<>.<>": "GET",
+    "/api/studies": "GET",
+    "/api/studies/<>/files/<>": "PUT",
+    "/api/archive": "GET",
+    "/api/archives": "PUT",
+    "/api/jobs": "POST",
+    "/api/jobs/<>": "DELETE GET",
+    "/api/views": "GET POST",
+    "/api/views/<>": "DELETE PUT",
+    "/api/links": "POST",
+}
+# These change with the scripts that call them, as do Dash's own.
+PAGES_OWN_ROUTES = {"/api/view", "/api/data", "/api/bench/<>", "/api/bench/<>/save", "/api/bench/<>/files/<>"}
+MAP_CHOICES = {"overlays": view.OVERLAYS, "tab": view.TABS, "compare": view.COMPARISONS, "x_axis": view.AXES}
 
 
 def link_names():
     """Each page, tab and control, with the study key that it sets and its fixed choices. N stands for a well."""
-    yield from (f"map {name} {setting.key}" for name, setting in SETTINGS.items())
+    yield from (f"map {name} {setting.key}" for name, setting in view.SETTINGS.items())
+    yield from (f"map {name}" for name in (*view._DISPLAY, view.PINNED))
+    choices = MAP_CHOICES | {"layer": (*CATALOGUE, *SOURCE_LAYERS)}
+    yield from (f"map {name}={value}" for name, values in choices.items() for value in values)
     for page in PAGES:
         yield from (f"{page.name} tab={tab.name}" for tab in page.tabs)
         for group in (*(tab.controls for tab in page.tabs), *page.sections.values()):
@@ -116,8 +149,34 @@ def link_names():
                     yield from () if callable(control.choices) else (f"{name}={value}" for value in control.choices)
 
 
+def export_names():
+    """What follows `export/`, and `--format`. A * is a control's choice, or another name of the same page."""
+    yield from (*EXPORTS, *(f"--format {name} {format.suffixes[0]}" for name, format in FORMATS.items()))
+    for page in PAGES:
+        files = [
+            *(APP / "pages" / page.name).rglob("*.py"),
+            *[APP / "figures" / "feasibility.py"] * (page.name == "rock"),
+        ]
+        yield from (f"{page.name}/{name}" for name in block_names(files))
+
+
+def block_names(files):
+    """Read from the source, since drawing every state of every tab would take minutes."""
+    nodes = [node for file in files for node in ast.walk(ast.parse(file.read_text(encoding="utf-8")))]
+    place_of_name = {"Chart": 0, "Table": 0}
+    for function in (node for node in nodes if isinstance(node, ast.FunctionDef)):
+        parameters = [parameter.arg for parameter in function.args.args]
+        if "name" in parameters and re.search("Chart|Table|Block", ast.unparse(function.returns)):
+            place_of_name[function.name] = parameters.index("name")
+    for call in (node for node in nodes if isinstance(node, ast.Call)):
+        place = place_of_name.get(getattr(call.func, "id", None) or getattr(call.func, "attr", None))
+        for name in call.args[place : place + 1] if place is not None else ():
+            if isinstance(name, ast.Constant | ast.JoinedStr):
+                yield re.sub(r"{.*?}", "*", ast.unparse(name).removeprefix("f")[1:-1])
+
+
 def study_keys(table=()):
-    for name in dict.fromkeys(_known_keys(table)):
+    for name in dict.fromkeys(known_keys(table)):
         yield ".".join((*table, name))
         yield from study_keys((*table, name))
 
@@ -130,6 +189,22 @@ def signature_of(function):
 def test_functions():
     assert set(fracture_core.__all__) == {"Study", *SIGNATURES}
     assert {name: signature_of(getattr(fracture_core, name)) for name in SIGNATURES} == SIGNATURES
+
+
+def test_nothing_else_looks_public():
+    members = {name: value for name, value in vars(fracture_core).items() if not name.startswith("_")}
+    assert {name for name, value in members.items() if not inspect.ismodule(value)} == set(fracture_core.__all__)
+    for init in Path(fracture_core.__file__).parent.glob("*/__init__.py"):
+        offered = vars(importlib.import_module(f"fracture_core.{init.parent.name}"))
+        assert all(name.startswith("_") or inspect.ismodule(value) for name, value in offered.items())
+
+
+def test_every_dataset_has_its_names_pinned():
+    """By tests/pins.py, in whichever test computes it. The stored fixtures pin those of `run_survey`."""
+    functions = {name: getattr(fracture_core, name) for name in SIGNATURES}
+    returning = {name for name, it in functions.items() if "Dataset" in str(inspect.signature(it).return_annotation)}
+    assert returning - {"run_survey"} == {key.split()[0] for key in pins()["datasets"]}
+    assert set(pins()["columns"]["result.csv, where they apply"]) <= set(_COLUMNS)
 
 
 def test_a_path_will_do_for_a_study(tmp_path):
@@ -165,6 +240,21 @@ def test_the_json_of_the_stress_command(capsys):
 
 def test_link_names():
     assert sorted(set(link_names())) == (FIXTURES / "link-names.txt").read_text().splitlines()
+
+
+def test_export_names():
+    assert sorted(set(export_names())) == (FIXTURES / "export-names.txt").read_text().splitlines()
+
+
+def test_routes():
+    """The pages' addresses are those of `link_names` and /data, and the gate answers /sign-in."""
+    methods = {}
+    for rule in create_app(load_study(FIXTURES / "boreholes-1" / "study.toml")).server.url_map.iter_rules():
+        if not rule.endpoint.startswith("/") and not rule.endpoint.endswith("static"):
+            methods.setdefault(re.sub("<.*?>", "<>", rule.rule), set()).update(rule.methods - {"HEAD", "OPTIONS"})
+    assert set(methods) == {*PUBLIC_ROUTES, *PAGES_OWN_ROUTES}
+    assert {route: " ".join(sorted(methods[route])) for route in PUBLIC_ROUTES} == PUBLIC_ROUTES
+    assert SIGN_IN == "/sign-in"
 
 
 def test_study_keys():
@@ -207,3 +297,12 @@ def test_a_result_from_a_later_version_is_refused(tmp_path):
     open_result(FIXTURES / "format-1").assign_attrs(format_version=99).to_netcdf(tmp_path / "result.nc")
     with pytest.raises(InputError, match="Upgrade"):
         open_result(tmp_path)
+
+
+def test_a_stored_list_of_exports_is_read_and_a_later_one_refused(tmp_path):
+    stored = FIXTURES / "exports-1"
+    assert {path.name for path in earlier_exports(stored)} == {"exports.json", "density_mean.xyz"}
+    later = json.loads((stored / "exports.json").read_text()) | {"format_version": 2}
+    (tmp_path / "exports.json").write_text(json.dumps(later))
+    with pytest.raises(InputError, match="Upgrade"):
+        earlier_exports(tmp_path)

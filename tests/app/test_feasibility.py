@@ -11,6 +11,7 @@ from app.charts.spec import Chart
 from app.pages.bench.parts import Bench, Table, Words
 from app.pages.rock import feasibility, quality
 from fracture_core import load_study
+from tests.pins import assert_columns_kept
 from tests.study.test_feasibility import TYPED
 
 
@@ -38,6 +39,8 @@ def test_the_command_writes_the_numbers_of_the_page(path, tmp_path, capfd):
     assert cli.execute(arguments) == 0
     study, table = load_study(path, {"feasibility.sectors": 4}), pl.read_csv(out / "feasibility.csv")
     assert table.columns[:3] == ["attributes", "expected_rmse", "information_bits"]
+    for name in ("feasibility.csv", "feasibility_confusion.csv", "feasibility_quality.csv"):
+        assert_columns_kept(name, pl.read_csv(out / name).columns)
     pairs = {"near+far", "near+anisotropy", "far+anisotropy"}
     assert set(table["attributes"]) == {"near", "far", "anisotropy", *pairs, "near+far+anisotropy"}
     assert table["expected_rmse"].to_list() == drawn(feasibility.TAB, study, Table)[0].columns["Expected RMS error"]

@@ -18,6 +18,7 @@ from fracture_core.errors import InputError
 from fracture_core.study.study import build_study
 from tests.app.made_traces import FAST, SPACING, SPLITTING, STRIKE, write_shots, write_stacks
 from tests.app.test_data_flows import Page
+from tests.pins import assert_columns_kept
 from tests.workspace.folders import FIXTURES
 
 SHEAR = {"splitting.azimuth": "0", "splitting.top": "100", "splitting.base": "300"}
@@ -92,6 +93,7 @@ def test_the_command_writes_each_table_and_keeps_those_of_another_study(folder, 
     assert pl.read_csv(tmp_path / "splitting.csv")["fast_azimuth"].median() == pytest.approx(FAST, abs=3)
     for name, found in run_survey(folder / "both.toml").items():
         xr.testing.assert_equal(open_result(tmp_path / f"{name}.nc"), found)
+        assert_columns_kept(f"{name}.csv", pl.read_csv(tmp_path / f"{name}.csv").columns)
         stored = open_result(FIXTURES / "survey-1" / f"{name}.nc")
         assert set(stored.variables) <= set(found.variables) and set(stored.attrs) <= set(found.attrs)
 

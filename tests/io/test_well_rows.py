@@ -17,6 +17,7 @@ from fracture_core.io.picks import read_picks
 from fracture_core.io.tops import base_of, find_top, read_tops
 from fracture_core.io.well_rows import Wanted
 from tests.io.surveys import said, write
+from tests.pins import assert_columns_kept, assert_names_kept
 
 TRACE = """# WELL TRACE FROM PETREL
 # WELL NAME:              A-1
@@ -42,6 +43,8 @@ PICKS = "depth_ft,strike,dip,type\n1000,350,80,Open fracture\n1001,10,70,Induced
 def test_fractoolbox_picks(samples):
     path = samples / "picks/fractoolbox_fractures.csv"
     picks = read_picks(path)
+    assert_names_kept("read_picks", picks)
+    assert_columns_kept("inspect picks", inspect_file(path).table.columns)
     counts = {"Cond_FTCC": 739, "Cond_FTS": 355, "Cond_PTCC": 20, "Cond_PTS": 18, "Cond_PTT": 10}
     assert Counter(picks["type"].values) == counts
     assert picks["dip_azimuth"].max() < 360

@@ -6,6 +6,7 @@ import pytest
 from fracture_core import InputError, load_study, run_survey, splitting_traces
 from fracture_core.study.splitting.quality import Reason
 from tests.io.surveys import said
+from tests.pins import assert_names_kept
 from tests.seismic.split_waves import Layer, four_components, write_stack, write_stacks
 
 SHAPE, KEYS = (10, 18), "azimuth = 20\ntop = 1000\nbase = 1200"
@@ -93,6 +94,7 @@ def test_noise_and_isotropic_rock_give_no_strike(tmp_path, impedance):
 
 def test_rotated_traces_are_unmixed_at_the_base(study):
     traces = splitting_traces(load_study(study), 2, 7)
+    assert_names_kept("splitting_traces", traces)
     xx, xy, _, yy = abs(traces["rotated"].sel(time=slice(1160, 1260)))
     assert float(xy.max()) < 0.1 * float(xx.max())
     assert float(yy.idxmax() - xx.idxmax()) == pytest.approx(200 * (1.12**0.5 - 1), abs=1.5)

@@ -13,6 +13,7 @@ from fracture_core.stress.breakouts import Hole, quality, shmax_azimuth
 from fracture_core.study.demo.calipers import caliper_bytes
 from fracture_core.study.demo.logs import synthetic_log
 from fracture_core.study.settings import Well
+from tests.pins import assert_names_kept
 from tests.stress.caliper_logs import LEWIS, Lewis, apart, made_hole, write_las
 
 DEPTH, LONG, SHORT, PAD = made_hole()
@@ -78,6 +79,7 @@ def test_planted_breakouts_come_back(samples, tmp_path, top, base, azimuth, how)
     log.plant(58, 70, 77, ratio=1.25 * 251 / 156, other=251 / 156)  # in the casing
     log.plant(222, 232, 60, ratio=1.4, other=1.25)  # a washout
     found = find_breakouts(log.write(tmp_path / "log.las"))
+    assert_names_kept("find_breakouts", found)
     assert apart(found["shmax_azimuth"], azimuth + 90) < 3
     assert float(found["breakout_length"]) == pytest.approx(base - top, abs=0.31)
     assert (found.sizes["zone"], class_at(found, 65), class_at(found, 227)) == (1, Hole.CASED, Hole.WASHOUT)

@@ -9,6 +9,7 @@ from fracture_core.physics import storage
 from fracture_core.physics.closure import closure_stress
 from fracture_core.physics.media import Isotropic
 from fracture_core.study.demo import demo_study_path
+from tests.pins import assert_names_kept
 from tests.study.geology_studies import SAN_ANDRES_CSV, porous_study, typed_study, warnings_of
 
 FAULT = {"prior.drawn_faults": [{"points": [[500_000.0, 4_000_000.0], [501_000.0, 4_001_000.0]]}]}
@@ -259,7 +260,9 @@ def test_measurements_move_the_posterior_only_once_applied(measured):
     np.testing.assert_array_equal(before["density_mean"], run_study(plain)["density_mean"])
     applied = []
     for source in ("scanlines", "storage_ratio", "stress", "splitting", "spacing"):
-        for name, (changes, _) in proposed_changes(geology_constraints(study, source, posterior=False)).items():
+        found = geology_constraints(study, source, posterior=False)
+        assert_names_kept(f"geology_constraints {source}", found)
+        for name, (changes, _) in proposed_changes(found).items():
             after = run_study(study.with_changes(changes))
             applied.append(f"{source} {name}")
             if name == "strike":

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from fracture_core import InputError, along_path, find_targets, load_study, run_study, study_faults
 from fracture_core.io.writers.targets import targets_csv, targets_geojson
 from fracture_core.lattice import MAP_DIMS, Lattice
+from tests.pins import assert_columns_kept
 from tests.study.field import PRIOR_MEAN
 
 LATTICE = Lattice((1000, 2000), (8, 6), (-12, 16), (5, 7))  # bins of 10 x 20
@@ -41,6 +42,7 @@ def test_targets_are_ranked_by_what_the_model_explains(result):
     targets = find_targets(result)
     assert targets["area"].values.tolist() == [800, 800]
     assert targets["expected_area"].values == pytest.approx([520, 720])
+    assert_columns_kept("targets.csv", pl.read_csv(targets_csv(targets)).columns)
     assert targets["density_mean"].values == pytest.approx([0.065, 0.09])
     assert (targets["strike"][0], targets["strike_spread"][0]) == pytest.approx((1, 2), abs=0.01)
     assert targets["flags"].values.tolist() == ["", "50% outside the model; at the edge of the data"]

@@ -20,6 +20,7 @@ from fracture_core.notes import notes_of
 from fracture_core.study import cache, large_files
 from fracture_core.study.prestack import chunks, survey
 from fracture_core.study.prestack.overburden import times_on, velocity_of
+from tests.pins import assert_columns_kept, assert_names_kept
 from tests.study.made_gathers import COL, FOLD, HORIZON, ROW, TRUTH, X, Y, write_gathers, write_map
 
 STORED = Path(__file__).parent.parent / "fixtures" / "survey-1" / "prestack.nc"
@@ -66,6 +67,7 @@ def assert_true(maps, truth=TRUTH, slack=1):
 def test_the_table_holds_the_answer_in_the_contracts_columns(written):
     table = pl.read_csv(written / "prestack.csv")
     assert table.columns[:7] == ["x", "y", "fold", *TRUTH]
+    assert_columns_kept("prestack.csv", table.columns)
     assert_true(table)
     assert (table["fold"] == FOLD).all() and (table["fold_used"] == FOLD * 4 // 5).all()
 
@@ -192,6 +194,7 @@ def test_bins_without_a_fit_are_empty_and_explained(tmp_path):
 
 def test_a_gather_holds_its_traces_and_the_maps_fit(plain):
     gather = survey_gather(load_study(plain, {"prestack.window": 4}), 2, 3)
+    assert_names_kept("survey_gather", gather)
     assert sorted(set(gather["angle"].values.round(1))) == [4, 12, 20, 28, 36]
     assert gather["fracture_reflectivity"] == pytest.approx(TRUTH["fracture_reflectivity"][13], abs=5e-4)
     used = gather.isel(trace=gather["used"].values)

@@ -10,6 +10,7 @@ from fracture_core.notes import notes_of
 from fracture_core.physics.finite_difference_corridors import PUBLISHED, Corridors
 from fracture_core.seismic.backscatter import fk_spectrum
 from fracture_core.study.scattering.visibility_model import MOST_WORK, Acquisition, corridors_for, records_of, star_of
+from tests.pins import assert_names_kept
 from tests.seismic.kinematic import write_study
 from tests.seismic.spectral_peak import backscatter_peak
 
@@ -44,6 +45,7 @@ def test_the_published_peak_is_there_with_fractures_and_not_without(published):
 def test_spacing_reads_back_within_five_per_cent(bare, spacing):
     found = corridor_visibility(bare, spacing, stiffness=8e8, receiver_spacing=5, noise=0)
     assert found.outcome == "visible"
+    assert_names_kept("corridor_visibility", found)
     assert float(found["read_spacing"]) == pytest.approx(spacing, 0.05)
 
 
