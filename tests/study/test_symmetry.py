@@ -96,11 +96,11 @@ def test_the_flag_reaches_the_table_the_sentences_and_the_targets(study):
     result = run_study(study)
     table = pl.read_csv(csv_bytes(result)).filter(pl.col("y") == 160).sort("x")
     assert table.filter(pl.col("x").is_in([160.0, 560.0, 960.0, 1360.0]))["symmetry_flag"].to_list() == [0, 0, 1, 1]
-    assert any(note.level == "warning" and "symmetry_flag" in note.text for note in notes_of(result))
+    label = CATALOGUE["symmetry_flag"].title
+    assert any(note.level == "warning" and f'the layer "{label}"' in note.text for note in notes_of(result))
     assert "One fracture set is not defensible" in explain_cell(study, 2, 17).attrs["sentence"]
     assert "defensible" not in explain_cell(study, 2, 7).attrs["sentence"]
     assert "where one set is not defensible" in explain_region(study, result["listed"]).attrs["sentence"]
-    assert any(f'the layer "{CATALOGUE["symmetry_flag"].title}"' in note.text for note in notes_of(result))
     assert "% where one set is not defensible" in find_targets(result)["flags"].values[0]
 
 
