@@ -10,7 +10,9 @@ from app.pages.survey import PAGE
 from fracture_core import InputError, joint_pdf, load_study, run_study, run_survey
 from fracture_core.notes import notes_of
 from fracture_core.study.feasibility.survey import survey_stage
-from fracture_core.study.strike_sources.measured import from_vector
+from fracture_core.study.splitting.feeding import shear_stage
+from fracture_core.study.strike_sources.measured import from_vector, own_maps
+from fracture_core.study.strike_sources.table import SOURCES
 from tests.seismic.split_waves import NAMES, Layer, four_components, write_stacks
 from tests.study.strike_field import write_strike_field
 
@@ -46,10 +48,20 @@ def test_a_bed_too_thin_for_times_has_its_change_from_reflectivities(tmp_path):
 
 
 @pytest.mark.parametrize("hidden", [0, 0.05])
-def test_a_layer_over_a_third_of_the_survey_is_warned_of(tmp_path, hidden):
+def test_a_layer_over_a_third_of_the_survey_is_warned_of_and_widens_the_errors_under_it(tmp_path, hidden):
     layers = [Layer(850, 0.012, 30), Layer(150, hidden * PATCH, 80), Layer(200, 0.05, 110, 1.3), Layer(100)]
     path = write_stacks(tmp_path, four_components(layers, SHAPE, noise=0.002), "azimuth = 0\ntop = 1000\nbase = 1200")
-    assert ("does not explain" in warnings(run_survey(load_study(path))["splitting"])) == bool(hidden)
+    study, under = load_study(path), PATCH & bool(hidden)
+    maps = run_survey(study)["splitting"]
+    assert ("does not explain" in warnings(maps)) == ("widened" in warnings(maps)) == bool(hidden)
+    widened = maps["misfit_azimuth_std"].values > 0
+    assert widened[under].all() and widened[~under].mean() < 0.1  # by chance, or on the layer's rim
+    assert maps["splitting"].values == pytest.approx(0.05, rel=0.1)
+    inverted, strikes = shear_stage(study).get(), own_maps(study, SOURCES["fast_shear"])
+    for found, name in ((maps, "fast_azimuth"), (inverted, "fast_azimuth"), (strikes, "strike")):
+        miss, std = abs(found[name].values - 110), found[f"{name}_std"].values
+        assert (miss[under] > 8).all() and (abs(miss / std - 1)[under] < 0.5).all()
+        assert (miss[~under] < 3).all() and (std[~under] < 3).all()
 
 
 @pytest.mark.parametrize("signal", [1, 2, 4])

@@ -58,7 +58,8 @@ def _of_the_bin(here: xr.Dataset) -> str:
     size = f"{place} the splitting is {plus_minus(here, 'splitting')}"
     if here["significant"] != 1:
         return f"{size}, which noise could give."
-    return f"{size}, fast along {plus_minus(here, 'fast_azimuth', '.1f')}°."
+    widened = ", an error widened for a poor fit" * bool(here["misfit_azimuth_std"] > 0)
+    return f"{size}, fast along {plus_minus(here, 'fast_azimuth', '.1f')}°{widened}."
 
 
 def _traces(results: Results, cell: Cell, here: xr.Dataset) -> Chart:

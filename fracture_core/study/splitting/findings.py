@@ -6,7 +6,6 @@ import numpy as np
 import xarray as xr
 
 from fracture_core.notes import Note, counted
-from fracture_core.seismic.splitting_statistics import sliding_mean, sliding_median
 from fracture_core.study.splitting.quality import LEAST_CLARITY, REASONS, Fits, Reason
 
 NOTHING_FOUND = "No fractures detected"
@@ -18,7 +17,7 @@ _REMEDIES = {
     Reason.CYCLE_SKIP: "Lower splitting.max_lag if the lags are known to be small, or raise splitting.superbin.",
 }
 _MANY = 0.05  # of the bins
-_POOR_FIT = 2.5  # times the misfit of noise
+_MUCH_UNEXPLAINED = 2e-3  # of a reflection's energy
 _TUNED = 1.5  # periods
 
 
@@ -26,7 +25,7 @@ def findings(maps: xr.Dataset, fits: Fits) -> Iterator[Note]:
     options, listed = fits.options, int(maps["listed"].sum())
     measured = int(np.isfinite(maps["splitting"].values).sum())
     if not maps.attrs["detected"] and (seen := int((maps["amplitude_significant"].values == 1).sum())):
-        text = f"Only reflectivities show splitting, in {counted(seen, 'bin')} (amplitude_splitting)."
+        text = f"Only reflectivities show splitting, in {counted(seen, 'bin')}."
         yield Note("warning", f"{text} It is less sure than that of interval times, and is not inverted.")
     elif not measured:
         yield Note("warning", f"{NOTHING_FOUND}: no bin's interval times could be measured, so none are ruled out.")
@@ -39,7 +38,9 @@ def findings(maps: xr.Dataset, fits: Fits) -> Iterator[Note]:
             text = f"No splitting from times in {count:,} of {counted(listed, 'bin')}: {text}{_where(fits, reason)}."
             many = count > _MANY * listed
             yield Note("warning", f"{text} {_REMEDIES.get(reason, '')}".strip()) if many else Note("info", text)
-    yield from _overburden(maps, fits)
+    if not options.strip:
+        yield _unstripped(maps)
+    yield from _poor_fit(maps, fits)
     yield from _reflectivities(maps, fits)
     turn = f"y is 90 degrees {options.y_axis} from x, which points to {options.azimuth % 360:g} degrees"
     yield Note("assumption", f"Seen from above, {turn}. If y lies the other way, every azimuth is mirrored about x.")
@@ -60,37 +61,44 @@ def _where(fits: Fits, reason: Reason) -> str:
     return f", mostly at splitting.{fits.stored.attrs['horizons'].split()[horizon]}"
 
 
-def _overburden(maps: xr.Dataset, fits: Fits) -> Iterator[Note]:
-    layer, names = f"layer{maps.attrs['layers']}", fits.stored.attrs["horizons"].split()
-    if not fits.options.strip:
-        if (split := np.isfinite(maps[f"{layer}_azimuth"].values)).any():
-            text = (
-                f"The overburden splits shear waves and is not stripped: the top lags by about "
-                f"{np.median(maps[f'{layer}_lag'].values[split]):.1f} ms in {counted(split.sum(), 'bin')}. There the "
-                "reservoir's splitting and fast azimuth are wrong. Set splitting.strip = true."
+def _unstripped(maps: xr.Dataset) -> Note:
+    layer = f"layer{maps.attrs['layers']}"
+    if not (split := np.isfinite(maps[f"{layer}_azimuth"].values)).any():
+        return Note("assumption", "The overburden is taken as isotropic, and is not stripped.")
+    text = (
+        f"The overburden splits shear waves and is not stripped: the top lags by about "
+        f"{np.median(maps[f'{layer}_lag'].values[split]):.1f} ms in {counted(split.sum(), 'bin')}. There the "
+        "reservoir's splitting and fast azimuth are wrong. Set splitting.strip = true."
+    )
+    return Note("warning", text)
+
+
+def _poor_fit(maps: xr.Dataset, fits: Fits) -> Iterator[Note]:
+    """Names the first horizon that is poorly fitted in many bins."""
+    turn = maps["misfit_azimuth_std"].values
+    widened = ""
+    if (turn > 0).any():
+        widened = (
+            f"The fast azimuth may be turned in {counted((turn > 0).sum(), 'bin')}, so its error there is widened, "
+            f"typically by {np.median(turn[turn > 0]):.1f} degrees."
+        )
+    for name, shares, clarity in zip(
+        fits.stored.attrs["horizons"].split(), fits.unexplained, fits.clarity, strict=True
+    ):
+        poor, clear = shares > _MUCH_UNEXPLAINED, np.sum(clarity > LEAST_CLARITY / 2)
+        if poor.sum() > min(max(_MANY * clear, 4 * fits.options.superbin**2), clear / 2):
+            remedy = "add the base of each layer to splitting.overburden" + ", or narrow the interval" * (
+                name == "base"
             )
-            yield Note("warning", text)
-        else:
-            yield Note("assumption", "The overburden is taken as isotropic, and is not stripped.")
-    for horizon, name in enumerate(names):
-        clear = fits.clarity[horizon] > LEAST_CLARITY / 2
-        misfit, pure, energy = (fits[part][horizon] for part in ("misfit", "skew_misfit", "energy"))
-        if not clear.any() or fits.stored.attrs["symmetric"]:
-            continue
-        # Bin by bin, since the layer that is missing may lie over only a part of the survey.
-        noise = sliding_mean(pure, fits.side)
-        poor = clear & (sliding_median(misfit) > _POOR_FIT * noise) & (sliding_median(misfit / energy) > 2e-3)
-        if poor.sum() > max(_MANY * clear.sum(), 4 * fits.options.superbin**2) or poor.sum() > clear.sum() / 2:
-            share = np.median((misfit / energy)[poor])
-            remedy = "add the base of each layer to splitting.overburden" if name != "base" else "narrow the interval"
             text = (
                 f"One fast direction does not explain the reflection at splitting.{name} in "
-                f"{counted(poor.sum(), 'bin')}: {share:.1%} of its energy is left, far more than noise. If the "
-                f"direction changes with depth above it, {remedy}. Until then the maps may be wrong by more than their "
-                "errors."
+                f"{counted(poor.sum(), 'bin')}: {np.median(shares[poor]):.1%} of its energy is left beyond noise. If "
+                f"the direction changes with depth above it, {remedy}. {widened}"
             )
-            yield Note("warning", text)
-            break
+            yield Note("warning", text.strip())
+            return
+    if widened:
+        yield Note("info", f"Some reflections fit one fast direction a little worse than noise allows. {widened}")
 
 
 def _reflectivities(maps: xr.Dataset, fits: Fits) -> Iterator[Note]:

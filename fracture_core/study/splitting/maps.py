@@ -7,6 +7,7 @@ import xarray as xr
 
 from fracture_core.flags import flag_attrs
 from fracture_core.lattice import MAP_DIMS, Lattice
+from fracture_core.physics.directions import UNIFORM_STRIKE_STD
 from fracture_core.seismic.alford import Complex, Floats
 from fracture_core.seismic.splitting import splitting_from_times
 from fracture_core.seismic.splitting_statistics import Estimate, significant_cells, sliding_mean
@@ -16,6 +17,9 @@ from fracture_core.study.splitting.settings import SplittingSurvey
 _TIME_ERROR = 0.01  # of a lag over its interval: from the picks, and from the reflections near them
 _AMPLITUDE_ERROR = 0.05  # of reflectivities: from the weak-contrast form, and transmission
 _CALIBRATED = 5.0  # standard errors by which amplitudes must follow the times, to be scaled by them
+# The energy that a fit absorbs of a turn that grows as frequency squared, over the misfit of one channel. It is twice
+# the squared mean over the variance of that square, which for the slope of a Ricker wavelet is a gamma of shape 3.5.
+_ABSORBED = 7.0
 
 _MEASURE = {
     "splitting": ("Shear-wave splitting from {}", "1"),
@@ -59,6 +63,18 @@ def _from_times(fits: Fits, horizon: int) -> Ratio:
     (lag, errors), time = _lag(fits, horizon), _interval_time(fits, horizon)
     share = np.abs(lag) / time + 1e-12
     return Ratio(lag * (np.log1p(share) / share / time), errors * (1 / (time + np.abs(lag))))
+
+
+def _hidden_turn(fits: Fits) -> Floats:
+    """The error, in degrees, that a misfit beyond noise implies for the reservoir's fast azimuth.
+
+    Two layers with unlike axes that are stripped as one leave the waves turned, the more the higher their frequency.
+    The fit takes the mean turn for the reservoir's own direction, and leaves only the rest as misfit. The size of the
+    splitting is hardly changed.
+    """
+    absorbed = _ABSORBED * fits.unexplained.max(axis=0) * fits["energy"][-1]
+    across = np.sqrt(absorbed) * np.abs(fits.vector("error1")[-1])
+    return np.minimum(np.degrees(across / (2 * np.abs(_lag(fits, -1)[0]) + 1e-12)), UNIFORM_STRIKE_STD)
 
 
 def _splitting(ratio: Ratio) -> Estimate:
@@ -119,12 +135,14 @@ def _calibration(measured: Floats, wanted: Floats, variance: Floats, strength: F
     return float(2 * scale / (1 + np.sqrt(1 + 4 * at_top**2))) if abs(scale) < 0.7 else None
 
 
-def _columns(found: Estimate, options: SplittingSurvey, source: str) -> dict[str, Column]:
+def _columns(found: Estimate, options: SplittingSurvey, source: str, turn: Floats | float = 0.0) -> dict[str, Column]:
+    """`turn` is a further error of the azimuth, in degrees. It is no noise, so the size and the mask ignore it."""
     significant, azimuth = significant_cells(found.chi_square, options.significance), azimuth_of(found.angle, options)
     vector = np.abs(found.vector) * np.exp(2j * np.radians(azimuth))
-    direction = [np.where(significant, values, np.nan) for values in (azimuth, found.angle_std)]
+    direction = [np.where(significant, values, np.nan) for values in (azimuth, np.hypot(found.angle_std, turn))]
+    across = np.hypot(found.across, 2 * np.radians(turn) * np.abs(vector))
     mask = np.where(np.isfinite(found.size), significant, np.nan)
-    maps = (found.size, found.along, *direction, mask, vector.real, vector.imag, found.across)
+    maps = (found.size, found.along, *direction, mask, vector.real, vector.imag, across)
     named = zip(_MEASURE.items(), maps, strict=True)
     return {name: (values, label.format(source), unit) for (name, (label, unit)), values in named}
 
@@ -145,8 +163,8 @@ def splitting_maps(fits: Fits, coefficient: float | None) -> xr.Dataset:
     """`coefficient` is that of the reference reflector, if it is known."""
     options, stored, ms = fits.options, fits.stored, 1000 * fits.step
     timed, lag = _from_times(fits, -1), Estimate.of(*_lag(fits, -1))
-    found = _splitting(timed)
-    columns = _columns(found, options, "interval times")
+    found, turn = _splitting(timed), _hidden_turn(fits)
+    columns = _columns(found, options, "interval times", turn)
     parts = [sliding_mean(values, options.sliding_bin) for values in (found.vector.real, found.vector.imag)]
     mean = np.where(np.isfinite(found.size), np.hypot(*parts), np.nan)
     scatter = np.sqrt(np.maximum(sliding_mean(np.abs(found.vector) ** 2, options.sliding_bin) - mean**2, 0) / 2)
@@ -157,9 +175,10 @@ def splitting_maps(fits: Fits, coefficient: float | None) -> xr.Dataset:
         "interval_time": (ms * _interval_time(fits, -1), "Two-way time of the fast wave in the reservoir", "ms"),
         "sliding_mean": (mean, "Splitting: vector mean over the sliding bin", "1"),
         "sliding_scatter": (scatter, "Splitting: standard deviation over the sliding bin", "1"),
+        "misfit_azimuth_std": (turn, "Part of the fast azimuth's error that is due to a poor fit", "degree"),
     }
     ratio, coefficient = _from_amplitudes(fits, timed, coefficient)
-    for name, column in _columns(_splitting(ratio), options, "reflectivities").items():
+    for name, column in _columns(_splitting(ratio), options, "reflectivities", np.nan_to_num(turn)).items():
         columns[f"amplitude_{name.removeprefix('fast_')}"] = column
     for horizon in range(layers := len(fits["time"]) - 1):
         columns |= _layer_columns(fits, horizon)

@@ -41,6 +41,8 @@ REASONS = {
 LEAST_CLARITY = 4.5  # noise alone reaches about 3, since the scan finds its likest part
 _OWN_CLARITY = 3.0
 _LEAST_ERROR = 1e-3 * PERIOD  # what tapers and neighbouring reflections leave, with no noise at all
+_POOR_FIT = 2.0  # times the misfit of noise
+_LEAST_UNEXPLAINED = 1e-4  # of a reflection's energy: tapers and neighbouring reflections leave as much
 
 
 @dataclass(frozen=True)
@@ -95,6 +97,22 @@ class Fits:
     def clarity(self) -> Floats:
         """Each reflection's amplitude, in standard errors."""
         return PERIOD / np.pi / (np.abs(self.vector("error0")) * self._lag_noise + 1e-30)
+
+    @cached_property
+    def unexplained(self) -> Floats:
+        """The share of each reflection's energy that neither one fast direction nor noise accounts for; mostly zero.
+
+        Bin by bin, since a layer that the study does not list may lie over only a part of the survey.
+        """
+        shares = np.zeros(self.clarity.shape)
+        if self.stored.attrs["symmetric"]:  # with no xy - yx, noise cannot be told from a poor fit
+            return shares
+        for horizon, (misfit, energy) in enumerate(zip(self["misfit"], self["energy"], strict=True)):
+            noise = sliding_mean(self["skew_misfit"][horizon], self.side)
+            share = sliding_median((misfit - noise) / energy)
+            poor = (sliding_median(misfit) > _POOR_FIT * noise) & (share > _LEAST_UNEXPLAINED)
+            shares[horizon] = np.where(poor & (self.clarity[horizon] > LEAST_CLARITY / 2), share, 0)
+        return shares
 
     @cached_property
     def reasons(self) -> NDArray[np.int8]:

@@ -11,6 +11,8 @@ only pools the noise level. Each `_std` is one standard error of the value besid
   are unbiased and Gaussian at zero too, with errors of `splitting_std` along that vector and `splitting_cross_std`
   across it
 - `lag`, `lag_std` and `interval_time` (ms); `sliding_mean` and `sliding_scatter` of the splitting; `reason`
+- `misfit_azimuth_std`: the part of `fast_azimuth_std`, and so of `splitting_cross_std`, that is added where one fast
+  direction a layer does not fit the reflections, as under a layer that the study does not list; elsewhere 0
 - from the top's reflectivities: `amplitude_splitting`, `amplitude_splitting_std`, `amplitude_azimuth`,
   `amplitude_azimuth_std`, `amplitude_significant`, `amplitude_splitting_cos`, `amplitude_splitting_sin`
 - for each layer above the top, from 1 down: `layer1_splitting`, `layer1_lag`, `layer1_lag_std`, `layer1_azimuth`
