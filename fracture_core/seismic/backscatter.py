@@ -32,6 +32,20 @@ def spacing_of(wavenumber: ArrayLike) -> Array:
         return 0.5 / np.abs(wavenumber)
 
 
+def widening(apparent: ArrayLike, offset: float, top: ArrayLike, velocity: ArrayLike) -> Array:
+    """Bragg's spacing over the true one, for backscatter at this `apparent` velocity and `offset`.
+
+    Corridors D apart ring where f (p_down + p_up) = 1 / D. The receivers see only the slowness p_up, and Bragg's
+    spacing takes the two to be equal. But the wave went down over `offset` more ground than it came up, so p_down is
+    the greater. Rays are straight, at `velocity`, and turn at the two-way time `top`. Most of the scattering is
+    deeper, where they differ less, so this is the most that the spacing is widened.
+    """
+    sine = np.minimum(np.divide(velocity, apparent), 1)
+    cosine = np.sqrt(1 - sine**2)
+    down = np.arctan2(sine + cosine * 2 * offset / np.multiply(velocity, top), cosine)
+    return (1 + np.sin(down) / sine) / 2
+
+
 def least_wavenumber(spread: float) -> float:
     """The k0 that keeps flat reflections out of the backscatter, for offsets that span `spread` metres."""
     return _MAIN_LOBE / spread

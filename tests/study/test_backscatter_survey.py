@@ -10,6 +10,7 @@ from fracture_core.study.execution.worker import packed, run_packed
 from fracture_core.study.scattering import stages
 from fracture_core.study.scattering.columns import REASONS
 from fracture_core.study.scattering.survey import survey_of
+from tests.pins import assert_names_kept
 from tests.seismic.kinematic import gather, patch, spokes, write_study
 
 ORIGIN = 500_000 + 4_000_000j
@@ -83,7 +84,8 @@ def test_feet_order_dead_traces_and_a_map_of_the_top_change_nothing(tmp_path):
     assert found["spacing_m"].values[:2] == pytest.approx([45, 45], rel=0.05)
     for name in ("spacing", "pick_spacing"):
         assert found[name].values[:2] == pytest.approx([147.6, 147.6], rel=0.05) and found[name].units == "ft"
-    assert found.sentence.endswith(" ft. At this depth, spacing may read up to 5% too wide.")
+    assert " ft. Spacing may read up to " in found.sentence and "no usable velocity" in found.sentence
+    assert 90 < found["spacing_min"][0] < 147.6 and found["spacing_min"].units == "ft"
 
 
 def test_shots_merge_only_where_one_has_gaps(tmp_path):
@@ -102,6 +104,23 @@ def test_keys_override_the_defaults(tmp_path):
     assert (found.band, found.window, found.offsets, found.sizes["sector"]) == ([20, 70], 200, [50, 300], 9)
     assert found["strike"][0] == pytest.approx(30, abs=5)
     assert "band 20" not in said(found)
+
+
+def test_the_least_spacing_is_the_truth_under_a_deep_row_of_scatterers(tmp_path):
+    """Points 40 m apart and 1,200 m down, each sending the source's wavelet up along a straight ray."""
+    offsets, times, points = np.arange(0, 601, 20), 0.8 + 0.004 * np.arange(75), np.arange(-2400, 2401, 40)
+    vectors = spokes(20, offsets)
+    across = np.abs(vectors.imag)[:, None]
+    arrivals = (np.hypot(points, 1200) + np.hypot(points - across, 1200)) / 3000
+    phases = (np.pi * 45 * (times - arrivals[..., None])).astype(np.float32) ** 2
+    row = ((1 - 2 * phases) * np.exp(-phases) * ((points / 1200) ** 2)[:, None]).sum(axis=1)
+    shots = [(ORIGIN, vectors, row * (across / np.maximum(np.abs(vectors[:, None]), 1)) ** 2)]
+    found = picks(tmp_path, shots, "velocity = 3000", top=800, delay=0.8).isel(shot=0)
+    assert found["spacing"] > 1.08 * 40
+    assert found["spacing_min"] == pytest.approx(40, rel=0.03)
+    assert "at scattering.velocity" in said(found)
+    unknown = picks(tmp_path, shots, top=800, delay=0.8).isel(shot=0)
+    assert unknown["spacing_min"] < 40 and unknown["spacing"] == found["spacing"]
 
 
 def test_each_shot_has_its_reason_and_flags(field):
@@ -137,6 +156,7 @@ def test_reviews_change_the_picks_without_reading_a_trace(field, monkeypatch):
 
 def test_a_shots_spectrum_shows_its_pick(field):
     shown = shot_spectrum(load_study(field), 4)
+    assert_names_kept("shot_spectrum", shown)
     back = shown["amplitude"].sel(sector=shown.azimuth, wavenumber=slice(None, -shown.min_wavenumber))
     peak = back.isel(back.argmax(...))
     assert (peak["frequency"], peak["wavenumber"]) == pytest.approx((4000 / 60, -1 / 60), rel=0.05)

@@ -115,6 +115,8 @@ def _about(row: xr.Dataset) -> str:
     if row["accepted"] == 1:
         error = f" \N{PLUS-MINUS SIGN} {float(row['strike_std']):.0f}" if np.isfinite(row["strike_std"]) else ""
         found = f"strike {float(row['strike']):.0f}{error}{_DEGREE}, spacing {float(row['spacing']):.0f} {row.xy_unit}"
+        if (least := round(float(row["spacing_min"]))) < round(float(row["spacing"])):
+            found += f" (or as little as {least})"
         text = f"{shot} is {f'{done} on review' if done else 'accepted'}: {found}, at {float(row['frequency']):.0f} Hz."
     elif done:
         return f"{shot} is rejected on review."

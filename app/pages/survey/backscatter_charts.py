@@ -53,8 +53,8 @@ def shot_map(shots: xr.Dataset, shot: int) -> Chart:
         Points("", x[[shot]], y[[shot]], colour=_CHOSEN, marker="ring", size=size + 9, texts=[f"Shot {shot}"])
     )
     numbers = {"shot": shots["shot"].values, "x": x, "y": y, "Strike (degrees)": strike}
-    numbers |= {f"Spacing ({unit})": shots["spacing"].values, "Accepted": accepted.astype(int)}
-    numbers |= {"Second look": doubted.astype(int), "Reviewed": reviewed.astype(int)}
+    numbers |= {f"Spacing ({unit})": shots["spacing"].values, f"Least spacing ({unit})": shots["spacing_min"].values}
+    numbers |= {"Accepted": accepted.astype(int), "Second look": doubted.astype(int), "Reviewed": reviewed.astype(int)}
     chooser = Chooser(SHOT, clears=(SECTOR, PEAK))
     maps, caption = [Map("", (), points=layers)], "Click a shot. A stroke runs along its strike."
     chart = points_chart("shots", "Shots", maps, caption, numbers=numbers, chooser=chooser, wide=False, height=_HEIGHT)

@@ -62,7 +62,7 @@ def _fk_panels(shots: xr.Dataset) -> list[Map]:
 
 
 def _shot_numbers(shots: xr.Dataset) -> dict[str, np.ndarray]:
-    names = ("x", "y", "strike", "spacing", "energy", "index_strike", "strike_difference")
+    names = ("x", "y", "strike", "spacing", "spacing_min", "energy", "index_strike", "strike_difference")
     return {name: shots[name].values for name in names if name in shots}
 
 

@@ -16,8 +16,6 @@ from fracture_core.study.scattering.columns import REASONS
 _NEIGHBOURS, _LEAST_NEIGHBOURS = 6, 3
 _ALIKE = np.log(1.3)
 _HARMONICS, _NEARLY = np.log([2, 3]), 0.12
-# The latest two-way ms of the top, and how much too wide finite differences read there: benchmarks/visibility.py.
-_TOO_WIDE = ((350, "up to 5%"), (500, "up to 8%"), (1000, "up to 13%"), (np.inf, "7 to 13%, or more,"))
 _REMEDIES = {
     Reason.TOO_FEW_TRACES: "Give more traces, or widen sector_width, or raise merge",
     Reason.GAPS_IN_OFFSET: "Raise offset_step, sector_width or merge, or lower min_traces",
@@ -60,15 +58,6 @@ def refuse_empty(reason: Array, least_traces: int) -> None:
         raise InputError(cause, _REMEDIES.get(most, "Check the top"), place="scattering")
 
 
-def spacing_bias(found: dict[str, Array]) -> str:
-    """A sentence to go beside any spacing, by the deepest top that has one."""
-    tops = found["top"][found["reason"] == Reason.ACCEPTED]
-    if not tops.size:
-        return ""
-    share = next(share for latest, share in _TOO_WIDE if tops.max() <= latest)
-    return f"At this depth, spacing may read {share} too wide."
-
-
 def verdict_of(found: dict[str, Array], xy_unit: str) -> str:
     reason, accepted = found["reason"], found["reason"] == Reason.ACCEPTED
     tested = counted(np.sum(reason < Reason.TOO_FEW_TRACES), "shot")
@@ -79,7 +68,7 @@ def verdict_of(found: dict[str, Array], xy_unit: str) -> str:
     mean, resultant = axial_mean(found["strike"][accepted])
     strike = f"strike {round(mean) % 180} degrees" if resultant > 0.5 else "strikes that differ"
     spacing = f"a median spacing of {np.median(found['spacing'][accepted]):.0f} {xy_unit}"
-    return f"Corridors at {accepted.sum():,} of {tested}, with {strike} and {spacing}. {spacing_bias(found)}"
+    return f"Corridors at {accepted.sum():,} of {tested}, with {strike} and {spacing}."
 
 
 def findings(found: dict[str, Array], xy_unit: str) -> list[Note]:
@@ -87,12 +76,6 @@ def findings(found: dict[str, Array], xy_unit: str) -> list[Note]:
     accepted: NDArray[np.bool_] = reason == Reason.ACCEPTED
     if not accepted.any():
         notes.append(Note("warning", verdict_of(found, xy_unit)))
-    else:
-        text = (
-            f"Spacing is in {xy_unit}, and is not corrected for depth. In modelled shots it reads up to 4% too wide "
-            "under a top at 400 m, 7 to 8% at 800 m and 10 to 13% at 1,600 m."
-        )
-        notes.append(Note("assumption", text))
     for own in Reason:
         if own != Reason.ACCEPTED and (count := np.sum(reason == own)):
             untested = own >= Reason.TOO_FEW_TRACES

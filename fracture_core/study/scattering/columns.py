@@ -32,6 +32,7 @@ COLUMNS = {
     "accepted": ("the pick is accepted", "1"),
     "strike_std": ("standard deviation of the strike", "degree"),
     "spacing_m": ("spacing of the corridors in metres", "m"),
+    "spacing_min": ("least spacing, allowing for the depth of the corridors", _XY_UNIT),
     "frequency": ("frequency of the peak", "Hz"),
     "wavenumber": ("wavenumber of the peak, in cycles", "m-1"),
     "anorm1": ("peak amplitude, scaled between the sectors' least and greatest", "1"),
@@ -59,7 +60,7 @@ COLUMNS = {
     "sector_anorm1": ("anorm1 of the sector's peak", "1"),
     "sector_anorm2": ("anorm2 of the sector's peak", "1"),
 }
-LENGTHS = ("spacing", "pick_spacing", "merged_radius")  # in metres until the picks are handed over
+LENGTHS = ("spacing", "spacing_min", "pick_spacing", "merged_radius")  # in metres until the picks are handed over
 _MEANINGS = {"reason": [reason.name.lower() for reason in Reason], "reviewed": list(REVIEWS)}
 _MEANINGS |= {flag: ["no", "yes"] for flag in FLAGS}
 WHOLE = dict.fromkeys(_MEANINGS, np.int8) | dict.fromkeys(("merged", "valid_sectors"), np.int16)
