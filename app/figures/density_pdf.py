@@ -9,8 +9,7 @@ import xarray as xr
 from numpy.typing import NDArray
 from scipy.ndimage import gaussian_filter1d
 
-from app.figures.theme import INK, POSTERIOR, PRIOR, TARGET, Figure, axis, figure, legend_above, line
-from fracture_core.study.summary import chance_in_words
+from app.figures.theme import INK, POSTERIOR, PRIOR, TARGET, Figure, axis, figure, legend_above, line, percent
 
 UNFRACTURED = "At 0"
 # Mostly Okabe and Ito's colours, which colour-blind readers can tell apart.
@@ -46,9 +45,7 @@ def pdf_figure(
     if "prob_unfractured" in answer:
         # A point mass has no density, so its bar's height is its chance as a share of the plot's.
         chance, span[0] = float(answer["prob_unfractured"].sel(curve="joint")), -0.02 * span[1]
-        # The legend's entry is too narrow for the words.
-        short = chance_in_words(chance).replace("under ", "&lt;").replace("over ", "&gt;")
-        name, tallest = f"{UNFRACTURED}: {short}", max(tallest, 1 / span[1])
+        name, tallest = f"{UNFRACTURED}: {percent(chance)}", max(tallest, 1 / span[1])
         traces.append(line([0, 0], [0, chance * tallest], name, POSTERIOR, 7, "solid", hoverinfo="skip", legendrank=3))
     shapes = [_upright(at, TARGET, "dot") for at in (*above, *below)]
     labels = _threshold_labels(above, below, density[-1] - density[0])

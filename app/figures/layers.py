@@ -27,12 +27,11 @@ from app.figures.layer_entries import (
 )
 from fracture_core.lattice import MAP_DIMS
 from fracture_core.notes import notes_of
+from fracture_core.physics.directions import UNIFORM_STRIKE_STD
 from fracture_core.study.boreholes.alignment import ALIGNMENT
 from fracture_core.study.strike_sources.comparing import FLAG, MISMATCH
 from fracture_core.study.strike_sources.table import NOT_PARALLEL, SOURCES
 
-# The standard deviation of a strike about which nothing is known, in degrees.
-UNKNOWN_STRIKE_STD = 180 / math.sqrt(12)
 # A strike is drawn as unsure past this chance of being over 45 degrees off.
 UNSURE_FLIP = 0.2
 # One bit halves the range of crack densities that remain plausible.
@@ -61,6 +60,10 @@ class Layer:
     group: str
     colormap: str
     limits: tuple[float, float]
+
+    @property
+    def label(self) -> str:
+        return f"{self.title} ({self.units})" if self.units else self.title
 
     @property
     def cyclic(self) -> bool:
@@ -234,7 +237,7 @@ def _limits(scale: Scale, values: NDArray[np.float64], maps: xr.Dataset) -> tupl
         case "strike":
             return 0.0, 180.0
         case "strike_std":
-            return 0.0, max(high, UNKNOWN_STRIKE_STD)
+            return 0.0, max(high, UNIFORM_STRIKE_STD)
         case "error":
             return 0.0, max(high, 2 * low) or 1.0
         case "porosity":

@@ -25,6 +25,7 @@ from app.figures.theme import (
     colour_scale,
     figure,
     line,
+    map_axis_titles,
     packed,
     plain,
     points,
@@ -64,7 +65,7 @@ def map_figure(
     raster = Raster.of(lattice, window, most_samples)
     values = raster.sample(maps[layer.name].values)
     unit = maps.attrs["xy_unit"]
-    x_title, y_title = ("Inline", "Crossline") if unit == "line" else (f"Easting ({unit})", f"Northing ({unit})")
+    x_title, y_title = map_axis_titles(unit)
     traces = [_values(values, layer, raster), _colour_bar(layer), _lasso_anchor(window)]
     shapes = []
     if strike_ticks and "strike" in maps:
@@ -157,16 +158,12 @@ def _outline(name: str, x: Any, y: Any) -> Trace:
     return {"type": "path", "name": name, "path": f"M{path}Z"}
 
 
-def _title(layer: Layer) -> str:
-    return layer.title if layer.units in ("", "1") else f"{layer.title} ({layer.units})"
-
-
 def _values(values: NDArray[np.floating], layer: Layer, raster: Raster) -> Trace:
     return {
         "type": "heatmap",
         "visible": False,
         "name": layer.name,
-        "meta": _title(layer),
+        "meta": layer.label,
         "z": packed(values),
         "x0": raster.x0,
         "y0": raster.y0,
@@ -180,7 +177,7 @@ def _values(values: NDArray[np.floating], layer: Layer, raster: Raster) -> Trace
 def _colour_bar(layer: Layer) -> Trace:
     low, high = layer.limits
     bar = {
-        "title": {"text": plain(_title(layer)), "side": "right", "font": {"size": 11}},
+        "title": {"text": plain(layer.label), "side": "right", "font": {"size": 11}},
         "tickfont": {"size": 10},
         "thickness": 12,
         "exponentformat": "none",
@@ -237,9 +234,8 @@ def _well_label(x: float, y: float, text: str) -> dict[str, Any]:
 
 def _flag_key(flag: xr.DataArray, words: str, colour: str) -> Trace:
     count = np.count_nonzero(flag.values == 1)
-    name = f"{words} ({counted(count, 'cell')})"
     marker = {"symbol": "square", "size": 9, "color": colour}
-    return {"type": "scatter", "mode": "markers", "x": [None], "y": [None], "name": name, "marker": marker}
+    return points([None], [None], f"{words} ({counted(count, 'cell')})", marker)
 
 
 def _flags_image(maps: xr.Dataset, raster: Raster, cautions: dict[str, str]) -> dict[str, Any]:

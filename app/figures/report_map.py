@@ -3,6 +3,7 @@
 import io
 import math
 import threading
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -18,12 +19,12 @@ from matplotlib.transforms import blended_transform_factory
 
 from app.figures import report_overlays as overlays
 from app.figures.layers import Layer
+from app.figures.raster import Box, listed_box
 from app.figures.report_text import INK, Paragraph, draw_paragraphs, plain
+from app.figures.theme import map_axis_titles
 from fracture_core import summarise
 from fracture_core.lattice import Lattice
 from fracture_core.notes import notes_of
-
-Extent = tuple[float, float, float, float]
 
 DPI = 180
 PAGE_WIDTH = 10.0
@@ -43,19 +44,11 @@ ALERT = "#a3260c"
 MATPLOTLIB_LOCK = threading.Lock()
 
 
-def map_png(
-    maps: xr.Dataset,
-    layer: Layer,
-    *,
-    faults: xr.Dataset | None = None,
-    wells: xr.Dataset | None = None,
-    strike_ticks: bool = False,
-    extent: Extent | None = None,
-) -> bytes:
-    """The layer as a PNG, showing `extent` = (x0, x1, y0, y1) or the whole survey. Thread-safe."""
+def map_png(maps: xr.Dataset, layer: Layer, **options: Any) -> bytes:
+    """`map_figure` as a PNG. Thread-safe."""
     png = io.BytesIO()
     with MATPLOTLIB_LOCK:
-        figure = map_figure(maps, layer, faults=faults, wells=wells, strike_ticks=strike_ticks, extent=extent)
+        figure = map_figure(maps, layer, **options)
         metadata = {"Title": layer.title, "Software": "Fracscope"}
         figure.savefig(png, format="png", dpi=DPI, metadata=metadata, pil_kwargs={"compress_level": 3})
     return png.getvalue()
@@ -68,10 +61,10 @@ def map_figure(
     faults: xr.Dataset | None = None,
     wells: xr.Dataset | None = None,
     strike_ticks: bool = False,
-    extent: Extent | None = None,
+    extent: Box | None = None,
 ) -> Figure:
-    """The figure behind `map_png`. Its first axes hold the map and its second the colour bar."""
-    figure, axes = _page(maps, layer, _usable(extent) or _survey_extent(maps))
+    """The layer over `extent`, or the whole survey. The first axes hold the map and the second the colour bar."""
+    figure, axes = _page(maps, layer, _usable(extent) or listed_box(maps))
     values = maps[layer.name].to_numpy().astype(np.float32, copy=False)
     low, high = layer.limits
     image = overlays.draw_cells(axes, Lattice.of(maps), values, cmap=cm.cmaps[layer.colormap], vmin=low, vmax=high)
@@ -105,7 +98,7 @@ def map_figure(
     return figure
 
 
-def _usable(extent: Extent | None) -> Extent | None:
+def _usable(extent: Box | None) -> Box | None:
     """The extent with its ends in order, or None if it has no area."""
     if extent is None or not np.isfinite(extent).all():
         return None
@@ -113,16 +106,7 @@ def _usable(extent: Extent | None) -> Extent | None:
     return (x0, x1, y0, y1) if min(x1 - x0, y1 - y0) > 1e-9 * np.abs(extent).max() else None
 
 
-def _survey_extent(maps: xr.Dataset) -> Extent:
-    """The box round the outer edges of the survey's cells."""
-    lattice = Lattice.of(maps)
-    listed = maps["listed"].to_numpy()
-    x, y = maps["x"].to_numpy()[listed], maps["y"].to_numpy()[listed]
-    half_x, half_y = (np.abs(lattice.col_step) + np.abs(lattice.row_step)) / 2
-    return x.min() - half_x, x.max() + half_x, y.min() - half_y, y.max() + half_y
-
-
-def _page(maps: xr.Dataset, layer: Layer, extent: Extent) -> tuple[Figure, Axes]:
+def _page(maps: xr.Dataset, layer: Layer, extent: Box) -> tuple[Figure, Axes]:
     """A page as tall as its heading, map and caption need, and the map's axes at true aspect."""
     x0, x1, y0, y1 = extent
     inches_per_unit = min(LARGEST_MAP[0] / (x1 - x0), LARGEST_MAP[1] / (y1 - y0))
@@ -210,16 +194,14 @@ def _colour_bar(figure: Figure, axes: Axes, image: AxesImage, layer: Layer) -> N
         bar.set_ticks(list(np.linspace(low, high, 7)))
     if layer.classes:
         bar.set_ticks(range(len(layer.classes)), labels=layer.classes, rotation=90, va="center")
-    label = f"{layer.title} ({layer.units})" if layer.units else layer.title
-    lines = Paragraph.fitted(label, bar_axes.bbox.height / DPI, size=9, max_lines=2).lines
+    lines = Paragraph.fitted(layer.label, bar_axes.bbox.height / DPI, size=9, max_lines=2).lines
     bar.set_label("\n".join(lines), **plain(9))
     bar_axes.tick_params(labelsize=8.5)
 
 
 def _label_axes(axes: Axes, unit: str) -> None:
-    names = ("Inline", "Crossline") if unit == "line" else (f"Easting ({unit})", f"Northing ({unit})")
     lengths = (axes.bbox.width / DPI, axes.bbox.height / DPI)
-    for axis, name, length in zip((axes.xaxis, axes.yaxis), names, lengths, strict=True):
+    for axis, name, length in zip((axes.xaxis, axes.yaxis), map_axis_titles(unit), lengths, strict=True):
         axis.set_label_text(name, **plain(9))
         axis.set_major_locator(MaxNLocator(int(length), steps=[1, 2, 2.5, 5, 10]))
         axis.set_major_formatter("{x:.10g}")

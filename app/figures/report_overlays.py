@@ -16,6 +16,7 @@ from matplotlib.transforms import Affine2D
 from numpy.typing import NDArray
 
 from app.figures.layers import unsure_strike
+from app.figures.raster import Window, thinned_cells
 from app.figures.report_text import INK, Paragraph, plain
 from app.figures.theme import CAUTION_COLOURS
 from fracture_core.cautions import CAUTIONS, raised_cautions
@@ -120,10 +121,9 @@ def draw_wells(axes: Axes, wells: xr.Dataset | None) -> list[Artist]:
 
 def draw_strike_ticks(axes: Axes, maps: xr.Dataset, name: str) -> list[Artist]:
     """Ticks along the strikes `name` at evenly spread cells; a cross where the strike is unsure."""
-    lattice = Lattice.of(maps)
-    spacing = TICK_SPACING_INCHES * axes.figure.dpi * _units_per_pixel(axes)
-    spacing = max(spacing, math.sqrt(lattice.cell_area))
-    cells = _spread_cells(axes, lattice, spacing)
+    lattice, window = Lattice.of(maps), Window((*axes.get_xlim(), *axes.get_ylim()), _units_per_pixel(axes))
+    spacing = max(TICK_SPACING_INCHES * axes.figure.dpi * window.pixel, math.sqrt(lattice.cell_area))
+    cells = thinned_cells(lattice, window, spacing / window.pixel)
     strike = maps[name].to_numpy()[cells]
     known = np.isfinite(strike)
     doubtful = unsure_strike(maps, cells) & (name == "strike")
@@ -143,18 +143,6 @@ def draw_strike_ticks(axes: Axes, maps: xr.Dataset, name: str) -> list[Artist]:
         for drawn, marker, label in entries
         if drawn.any()
     ]
-
-
-def _spread_cells(axes: Axes, lattice: Lattice, spacing: float) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
-    """(rows, cols) of the cells in view, every so many, so that they lie about `spacing` apart."""
-    corners = lattice.index(*np.meshgrid(axes.get_xlim(), axes.get_ylim()))
-    indices = []
-    for corner, step, size in zip(corners, (lattice.row_step, lattice.col_step), lattice.shape, strict=True):
-        stride = max(1, round(spacing / math.hypot(*step)))
-        every = np.arange(min(stride, size) // 2, size, stride)
-        indices.append(every[(corner.min() <= every) & (every <= corner.max())])
-    rows, cols = np.meshgrid(*indices, indexing="ij")
-    return rows.ravel(), cols.ravel()
 
 
 def _ticks(centres: NDArray[np.float64], strike: NDArray[np.float64], length: float) -> NDArray[np.float64]:

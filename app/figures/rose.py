@@ -9,29 +9,31 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from app.figures.source_arcs import COLOURS, SHORT_LABELS, arc, stress_arrows
-from app.figures.theme import GRID, INK, MUTED, POSTERIOR, PRIOR, TARGET, Figure, figure, plain
+from app.figures.theme import GRID, INK, MUTED, POSTERIOR, PRIOR, TARGET, Figure, figure, percent, plain
 from fracture_core.physics.directions import axial_mean, spread_of
 from fracture_core.study.boreholes.shmax import Shmax
 from fracture_core.study.strike_sources.comparing import Reading
 
 PETAL = 10  # degrees
 CENTRES = np.arange(0, 180, PETAL) + PETAL / 2
+_FINE = np.arange(0.125, 180, 0.25)
 _RING = 0.08  # of the radius, for each source
 _ARROW, _ARROW_BY_RINGS = 0.22, 0.17  # of the radius
 
 
+def _resampled(pdf: xr.DataArray) -> NDArray[np.float64]:
+    return np.interp(_FINE, pdf["azimuth"].values, pdf.values, period=180)
+
+
 def petal_probabilities(pdf: xr.DataArray) -> NDArray[np.float64]:
     """The probability in each petal from 0 to 180 degrees, given a density along `azimuth`."""
-    fine = np.interp(np.arange(0.125, 180, 0.25), pdf["azimuth"].values, pdf.values, period=180)
-    sums = fine.reshape(len(CENTRES), -1).sum(axis=1)
+    sums = _resampled(pdf).reshape(len(CENTRES), -1).sum(axis=1)
     return sums / sums.sum()
 
 
 def axial_mean_and_spread(pdf: xr.DataArray) -> tuple[float, float]:
     """Mean direction and circular standard deviation of the doubled angle, both halved, in degrees."""
-    azimuth = np.arange(0.125, 180, 0.25)
-    weights = np.interp(azimuth, pdf["azimuth"].values, pdf.values, period=180)
-    mean, resultant = axial_mean(azimuth, weights)
+    mean, resultant = axial_mean(_FINE, _resampled(pdf))
     return mean, min(float(spread_of(resultant)), 90)
 
 
@@ -158,7 +160,7 @@ def _facts(answer: xr.Dataset) -> tuple[float, list[str]]:
         more = f"<b>{count:,}</b> cell{'' if count == 1 else 's'}"
     else:
         mean, spread, flipped = (float(answer[name]) for name in ("strike", "strike_std", "prob_strike_flipped"))
-        more = f"Flip chance <b>{'&lt;1%' if flipped < 0.01 else f'{flipped:.0%}'}</b>"
+        more = f"Flip chance <b>{percent(flipped)}</b>"
     return mean, [f"Mean <b>{round(mean) % 180:03d}°</b>", f"Spread <b>±{spread:.0f}°</b>", more]
 
 

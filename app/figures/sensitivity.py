@@ -16,6 +16,7 @@ from app.figures.theme import (
     Figure,
     axis,
     figure,
+    percent,
     plain,
     points,
     whiskers,
@@ -39,7 +40,7 @@ def sensitivity_figure(scenarios: xr.Dataset, density_range: tuple[float, float]
         chances = scenarios[f"prob_above_{threshold:g}"].values
         labels.append(_text(f"Chance<br>&gt; {threshold:g}", 1, -1.1, "left", TARGET))
         for row in rows[~refused].tolist():
-            labels.append(_text(_percent(chances[row]), 1, row, "left", OUTSIDE_MODEL if flagged[row] else INK))
+            labels.append(_text(percent(chances[row]), 1, row, "left", OUTSIDE_MODEL if flagged[row] else INK))
     names = [plain(str(name)).capitalize() for name in scenarios["scenario"].values]
     ticks = {"tickvals": rows.tolist(), "ticktext": [f"<b>{names[0]}</b>", *names[1:]], "tickfont": {"size": 10}}
     return figure(
@@ -65,10 +66,6 @@ def _rows(scenarios: xr.Dataset, chosen: Any, name: str, colour: str, symbol: st
         hovertemplate="%{x:.3f} (%{customdata[0]:.3f} to %{customdata[1]:.3f})<extra></extra>",
         cliponaxis=False,
     )
-
-
-def _percent(chance: float) -> str:
-    return "&lt;1%" if chance < 0.01 else "&gt;99%" if chance > 0.99 else f"{chance:.0%}"
 
 
 def _rule(along: str, at: float, colour: str, dash: str) -> dict[str, Any]:

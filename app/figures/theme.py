@@ -31,6 +31,15 @@ def plain(text: str) -> str:
     return html.escape(text, quote=False).replace("%{", "&#37;{")
 
 
+def percent(chance: float) -> str:
+    """For Plotly's text, where `chance_in_words` would be too long."""
+    return "&lt;1%" if chance < 0.01 else "&gt;99%" if chance > 0.99 else f"{chance:.0%}"
+
+
+def map_axis_titles(xy_unit: str) -> tuple[str, str]:
+    return ("Inline", "Crossline") if xy_unit == "line" else (f"Easting ({xy_unit})", f"Northing ({xy_unit})")
+
+
 def packed(values: NDArray[np.floating]) -> dict[str, str]:
     """A 2-D array in Plotly's binary form."""
     data = base64.b64encode(np.ascontiguousarray(values, "<f4").tobytes()).decode()
@@ -38,9 +47,9 @@ def packed(values: NDArray[np.floating]) -> dict[str, str]:
 
 
 @cache
-def colour_scale(name: str, stops: int = 33) -> list[tuple[float, str]]:
+def colour_scale(name: str) -> list[tuple[float, str]]:
     """One of Crameri's scientific colour maps as a Plotly colour scale."""
-    positions = np.linspace(0, 1, stops)
+    positions = np.linspace(0, 1, 33)
     colours = cm.cmaps[name](positions, bytes=True)
     return [(float(at), "#{:02x}{:02x}{:02x}".format(*rgba)) for at, rgba in zip(positions, colours, strict=True)]
 
