@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 
 from app.pages.bench.parts import Page
 from app.pages.map.parts import BLANK
-from app.pages.map.tabs import GRAPH_CONFIG
+from app.pages.map.tabs_parts import GRAPH_CONFIG
 
 
 def layout(page: Page) -> Component:

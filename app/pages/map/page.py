@@ -10,7 +10,8 @@ from dash.development.base_component import Component
 from app.pages.map.controls import axis_controls, control_panel, tab_control
 from app.pages.map.drawing import toolbar as drawing_toolbar
 from app.pages.map.parts import BLANK, PANELS, Panel, warning_lines
-from app.pages.map.tabs import GRAPH_CONFIG, PANES
+from app.pages.map.tabs import PANES
+from app.pages.map.tabs_parts import GRAPH_CONFIG
 from app.scene import Scene
 
 _TOOLS = {"pan": "Pan", "zoom": "Zoom box", "lasso": "Lasso a region"}

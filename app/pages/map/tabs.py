@@ -12,13 +12,11 @@ from app.figures.calibration import SPARSE_BIN, coverage_figure, reliability_fig
 from app.figures.joint_pdf import joint_figure, reading_at
 from app.figures.sensitivity import sensitivity_figure
 from app.pages.map.section import section_pane
-from app.pages.map.tabs_parts import GRAPH_CONFIG, graph, words
+from app.pages.map.tabs_parts import graph, words
 from app.pages.map.targets import targets_pane
 from app.pages.map.well_table import well_comparison
 from app.scene import Scene
 from fracture_core import check_calibration, compare_wells, joint_pdf, sensitivity
-
-__all__ = ["GRAPH_CONFIG", "PANES", "Pane", "scenario_remarks"]
 
 _MANY_OUTSIDE = 0.05
 

@@ -20,7 +20,6 @@ from fracture_core.lattice import Lattice
 
 _DOWNLOADS = {"targets.csv": "CSV", "targets.geojson": "GeoJSON"}
 _LEAST_ZOOM_CELLS = 12  # from the middle to the edge
-# By xy_unit: the unit of area, and its size in xy_unit squared.
 
 
 def targets_pane(scene: Scene) -> list[Any]:
