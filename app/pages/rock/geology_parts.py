@@ -8,20 +8,17 @@ import xarray as xr
 from app.charts.spec import Axis, Chart, Mark, Panel, Series
 from app.pages.bench.parts import Apply, Block, Control, Table
 from app.pages.bench.usual import framed, number
-from app.readers import one_number, one_of
+from app.pages.rock.shared import DENSITY, choice
+from app.readers import one_number
 from fracture_core import Study, proposed_changes
 
 _MOST_WELLS = 20
-DENSITY = "Crack density"
-POSTERIOR = Control(
+POSTERIOR = choice(
     "against_posterior",
     "Posterior at the wells",
     "Inverts the wells' cells, which takes a few seconds after a change of rock model.",
-    one_of(("show", "hide")),
-    default="show",
-    kind="select",
-    choices={"show": "Show", "hide": "Hide"},
-    applies=lambda study: bool(study.available_attributes and study.settings.wells),
+    {"show": "Show", "hide": "Hide"},
+    lambda study: bool(study.available_attributes and study.settings.wells),
 )
 
 
@@ -81,15 +78,15 @@ def places(data: xr.Dataset) -> list[str]:
 def measured_charts(data: xr.Dataset, name: str, label: str, *, log: bool = False) -> list[Block]:
     """The forward curve with the measurements on it, and what each gives beside the posterior."""
     curve = data.isel(crack_density=slice(int(log), None))
-    series = [band("Predicted, 10 to 90%", curve["crack_density"], curve["predicted"])]
+    predicted = band("Predicted, 10 to 90%", curve["crack_density"], curve["predicted"])
+
+    def forward(*more: Series) -> Chart:
+        panel = Panel(Axis(DENSITY), Axis(label, log=log), [predicted, *more])
+        return Chart(f"{name}-curve", f"{label} against crack density", [panel])
+
     if not data.sizes["place"]:
-        return [
-            Chart(
-                f"{name}-curve", f"{label} against crack density", [Panel(Axis(DENSITY), Axis(label, log=log), series)]
-            )
-        ]
+        return [forward()]
     found = finite(data["density"])
-    series.append(Series("Measured", found[1], data["measured"].values, "points"))
     at = np.arange(data.sizes["place"])
     beside = [Series(f"From the {label.lower()}", at - 0.08, found[1], "points", low=found[0], high=found[2])]
     if np.isfinite(posterior := data["posterior"].transpose("quantile", ...).values).any():
@@ -97,7 +94,7 @@ def measured_charts(data: xr.Dataset, name: str, label: str, *, log: bool = Fals
     limits = [Mark("Study's range", "y", *data.attrs["density_range"])]
     where = Axis("", (-0.5, len(at) - 0.5), categories=places(data))
     return [
-        Chart(f"{name}-curve", f"{label} against crack density", [Panel(Axis(DENSITY), Axis(label, log=log), series)]),
+        forward(Series("Measured", found[1], data["measured"].values, "points")),
         Chart(
             f"{name}-wells",
             "Crack density at each place",

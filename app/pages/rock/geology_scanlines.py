@@ -8,7 +8,8 @@ import xarray as xr
 
 from app.charts.spec import Axis, Chart, Mark, Panel, Series
 from app.pages.bench.parts import Bench, Block, Control, Tab, Table, Upload, Words
-from app.pages.rock.geology_parts import DENSITY, with_proposals
+from app.pages.rock.geology_parts import with_proposals
+from app.pages.rock.shared import DENSITY
 from fracture_core import InputError, Study, geology_constraints
 from fracture_core.io.scanlines import read_scanlines
 from fracture_core.study.inputs import locate

@@ -3,8 +3,10 @@
 from app.charts.spec import Axis, Chart, Mark, Panel, Series
 from app.pages.bench.parts import Bench, Block, Tab, Table
 from app.pages.bench.usual import number
-from app.pages.rock.geology_parts import DENSITY, FRACTURE_POROSITY, with_proposals
+from app.pages.rock.geology_parts import FRACTURE_POROSITY, with_proposals
+from app.pages.rock.shared import DENSITY
 from fracture_core import geology_constraints
+from fracture_core.study.rock_model_notes import SEISMIC_BAND
 
 _LABELS = {"stiffness": "Apply spacing and stiffness", "porosity": "Apply the porosity"}
 _KINDS = {"normal": "Normal, dry", "filled": "Normal, with fluid", "shear": "Shear"}
@@ -23,7 +25,7 @@ def draw(bench: Bench) -> list[Block]:
         for spacing, velocity in zip(spacings, data["group_velocity"].values, strict=True)
     ]
     stiffness = {f"{label} (GPa/m)": data[f"{kind}_stiffness"].values.tolist() for kind, label in _KINDS.items()}
-    band = [Mark("Seismic", "x", 5, 100)]
+    band = [Mark("Seismic", "x", *SEISMIC_BAND)]
     blocks: list[Block] = [
         Chart(
             "stiffness-product",

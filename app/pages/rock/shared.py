@@ -7,7 +7,7 @@ from app.pages.bench.parts import Control
 from app.readers import one_number, one_of
 from fracture_core import Study
 
-BLUE, RED, GREEN, PINK, AMBER, SKY, BLACK, GREY = PALETTE
+BLUE, RED, GREEN, _, AMBER, _, BLACK, GREY = PALETTE
 COLOURS = {
     "cap": GREY,
     "reservoir": BLUE,
