@@ -9,6 +9,7 @@ from fracture_core.inference.draws import DENSITY_BINS
 from fracture_core.inference.facies import FACIES
 from fracture_core.inference.posterior import Inversion
 from fracture_core.inference.solver import solve
+from fracture_core.physics.directions import degrees_apart
 
 LEVELS = np.arange(1, 10) / 10
 CAVEAT = "This checks the computation, not the geology: the data were simulated from the model that inverts them."
@@ -37,7 +38,7 @@ def simulate_and_invert(
     for k, threshold in enumerate(below, len(above)):
         events[threshold_column("below", threshold)] = (solution.below[k], truth.density <= threshold)
     if inversion.has_strike:
-        flipped = abs((maps["strike"] - truth.strike + 90) % 180 - 90) > 45
+        flipped = degrees_apart(maps["strike"], truth.strike) > 45
         events["prob_strike_flipped"] = (maps["prob_strike_flipped"][truth.aligned], flipped[truth.aligned])
     if len(inversion.hypotheses) > 1:
         events["prob_aligned"] = (maps["prob_aligned"][fractured], truth.aligned[fractured])

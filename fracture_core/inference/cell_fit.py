@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 
 from fracture_core.inference.observations import sector_names
+from fracture_core.physics.directions import turn
 from fracture_core.seismic.azimuthal import bootstrap_fit, fit_sectors
 
 _AZIMUTHS = np.linspace(0, 180, 91)
@@ -26,7 +27,7 @@ def cell_fit(measured: xr.Dataset, scale: float, error_factor: float) -> xr.Data
         waves = np.array([np.cos(np.radians(2 * _AZIMUTHS)), np.sin(np.radians(2 * _AZIMUTHS))]) / 2
         low, high = np.quantile(copies.mean[:, None] + copies.z @ waves, [0.1, 0.9], axis=0)
         maximum = np.degrees(np.arctan2(fit.z[0, 1], fit.z[0, 0])) / 2 % 180
-        turns = (copies.azimuth_of_maximum - maximum + 90) % 180 - 90
+        turns = turn(copies.azimuth_of_maximum, maximum)
         variables |= {
             "fitted_amplitude": ("fit_azimuth", fit.mean[0] + fit.z[0] @ waves, "least-squares fit"),
             "fitted_q10": ("fit_azimuth", low, "10% quantile of the bootstrap's fits"),

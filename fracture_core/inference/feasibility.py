@@ -17,6 +17,7 @@ from fracture_core.inference.axial import measured, observed, with_direction
 from fracture_core.inference.cells import Cells
 from fracture_core.inference.feasibility_draws import BINS, Rocks
 from fracture_core.inference.feasibility_kernel import SUMS, Batch, Slabs, posterior_sums
+from fracture_core.inference.model import SMOOTHINGS
 from fracture_core.inference.sampling import unit_points
 from fracture_core.parallel import for_chunks
 
@@ -24,7 +25,6 @@ Floats = NDArray[np.float64]
 
 CELLS = 1024
 _RIVAL_CELLS = 256
-_LEAST_ERROR = 0.01  # of an attribute's spread, as in the inversion
 _THIN = 2.0  # effective draws
 _DRAWS_FOR_ALL_BINS = 400.0
 _DRAW_ERROR = 0.005  # of an RMS error, from the choice of draws, which all cells share
@@ -84,7 +84,7 @@ class Trial:
         )
         count, size = len(self.scalars), cells.values.shape[1]
         spread = np.r_[rows[:count, :CELLS].std(axis=1), [np.sqrt(np.mean(rows[-4, :CELLS] ** 2) / 2)] * (size - count)]
-        cells = cells.with_errors_of_at_least(_LEAST_ERROR * spread)
+        cells = cells.with_errors_of_at_least(SMOOTHINGS[0] * spread)
         doubled, values = _von_mises(cells.strike_prior[:, :2], unit[3]), np.zeros((cells.size, size))
         values[:, :count] = rows[:count].T
         if size > count:

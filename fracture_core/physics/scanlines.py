@@ -7,7 +7,7 @@ each T x T panel of planes S apart, in a bed of thickness T. Lengths are in any 
 import numpy as np
 from numpy.typing import NDArray
 
-from fracture_core.physics.directions import turn
+from fracture_core.physics.directions import degrees_apart, turn
 from fracture_core.physics.media import Floats, Values
 
 _SET_WIDTH = 10.0  # degrees: two directions less than about twice this apart are one set
@@ -34,6 +34,6 @@ def strike_sets(strikes: Floats) -> NDArray[np.intp]:
     """Numbers each strike by the nearest peak of the smoothed rose diagram."""
     directions = np.arange(180.0)
     counts = np.bincount(np.rint(strikes).astype(int) % 180, minlength=180)
-    rose = np.exp(-0.5 * (np.asarray(turn(directions[:, None], directions)) / _SET_WIDTH) ** 2) @ counts
+    rose = np.exp(-0.5 * (turn(directions[:, None], directions) / _SET_WIDTH) ** 2) @ counts
     peaks = directions[(rose >= np.roll(rose, 1)) & (rose > np.roll(rose, -1))]
-    return np.abs(turn(strikes[:, None], peaks if peaks.size else directions[:1])).argmin(axis=1)
+    return degrees_apart(strikes[:, None], peaks if peaks.size else directions[:1]).argmin(axis=1)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fracture_core.physics.directions import degrees_apart
 from fracture_core.physics.media import HTI, Anisotropic, Floats, Values
 
 _VOIGT = np.array([[0, 5, 4], [5, 1, 3], [4, 3, 2]])
@@ -97,7 +98,7 @@ def axis_mismatch(rock: HTI | Anisotropic) -> Floats:
 
     A vertical mirror plane makes it 0 or 90. Anything between means a symmetry below orthorhombic.
     """
-    return abs((nmo_ellipse(rock).fast_azimuth - vertical_waves(rock).fast_azimuth + 90) % 180 - 90)
+    return degrees_apart(nmo_ellipse(rock).fast_azimuth, vertical_waves(rock).fast_azimuth)
 
 
 def _excess(value: Values, reference: Values) -> Values:
