@@ -58,7 +58,7 @@ def linear_model(error):
 @pytest.mark.parametrize(
     ("error", "mean", "std", "above"), [(0.003, 0.07520, 0.01000, 0.0694), (0.03, 0.04259, 0.01959, 0.0321)]
 )
-class TestCheckValue8:
+class TestLinearAttributeWithGaussianScatter:
     def test_reference(self, error, mean, std, above):
         density = 0.02 + (np.arange(100_000) + 0.5) / 1e6
         answer = DirectSum(density, [0.5 * density]).cell([0.04], [[error**2 + 0.004**2]], 48.010, 0.09)
