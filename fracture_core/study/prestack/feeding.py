@@ -10,6 +10,7 @@ from fracture_core.io.maps import onto
 from fracture_core.lattice import MAP_DIMS, Lattice
 from fracture_core.notes import Note, counted, notes_of, with_notes
 from fracture_core.parallel import Progress
+from fracture_core.study.joining import joined
 from fracture_core.study.prestack.stages import prestack_stage, window_stage
 from fracture_core.study.prestack.strike import with_cross_check
 from fracture_core.study.settings import Seismic
@@ -53,15 +54,11 @@ def fed_stage(study: Study, progress: Progress | None = None) -> Stage:
 
 def with_fed(own: xr.Dataset, fed: xr.Dataset) -> xr.Dataset:
     """Both sets of measured maps, on the lattice of the one with the amplitudes."""
-    kept, moved = (fed, own) if "near" in fed else (own, fed)
-    # One error for all cells needs no resampling.
-    constants = {name: values.variable for name, values in moved.data_vars.items() if not values.ndim}
-    moved = _onto(moved.drop_vars(constants), Lattice.of(kept))
-    if not np.isfinite(moved["delta_v"].values).any():
+    both = joined(fed, own, axial=_AXIAL) if "near" in fed else joined(own, fed, axial=_AXIAL)
+    if not np.isfinite(both["delta_v"].values).any():
         remedy = "Check that the maps and the gathers are in the same coordinates, and that prestack.base is right"
         raise InputError("no cell has both amplitudes and a delta_v", remedy, place="prestack")
-    both = kept.assign({name: values.variable for name, values in moved.data_vars.items()} | constants)
-    return with_notes(both, notes_of(moved))
+    return both
 
 
 def seismic_of(study: Study) -> Seismic:
@@ -117,7 +114,7 @@ def with_dip_flag(study: Study, result: xr.Dataset) -> xr.Dataset:
     if not _inverts_gathers(study) or "dip_flag" not in prestack_stage(study).get():
         return result
     survey, lattice = prestack_stage(study), Lattice.of(result)
-    moved = stage("dip_flag", (survey.key, lattice), lambda: _onto(survey.get()[["dip_flag"]], lattice), on_disk=False)
+    moved = stage("dip_flag", (survey.key, lattice), lambda: onto(survey.get()[["dip_flag"]], lattice), on_disk=False)
     flag = np.where(np.isfinite(result["density_mean"].values), np.round(moved.get()["dip_flag"].values), np.nan)
     text = (
         f"Dip may pass for fractures in {counted(count := np.nansum(flag), 'cell')} (the layer of that name), which "
@@ -136,7 +133,7 @@ def survey_layers(study: Study, lattice: Lattice) -> dict[str, xr.Variable]:
         maps = maps.assign(window_stage(study).get().data_vars)
     maps = with_cross_check(maps)
     names = [name for name in (*_SHOWN, "ranking", *_AXIAL) if name in maps]
-    moved = _onto(maps[names].astype(np.float32), lattice)
+    moved = onto(maps[names].astype(np.float32), lattice, axial=_AXIAL)
     return {SURVEY_PREFIX + name: xr.Variable(MAP_DIMS, moved[name].values, maps[name].attrs) for name in names}
 
 
@@ -157,10 +154,6 @@ def _inverts_gathers(study: Study) -> bool:
         (study.settings.stacks_gathers and chosen - {"delta_v", "splitting"})
         or (study.settings.times_gathers and "delta_v" in chosen)
     )
-
-
-def _onto(maps: xr.Dataset, lattice: Lattice) -> xr.Dataset:
-    return maps if Lattice.of(maps) == lattice else onto(maps, lattice, axial=[name for name in _AXIAL if name in maps])
 
 
 def _median(values: xr.DataArray) -> float:

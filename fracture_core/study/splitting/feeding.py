@@ -7,11 +7,11 @@ from numpy.typing import NDArray
 from fracture_core.errors import InputError
 from fracture_core.inference.axial import UNIFORM_STRIKE_STD
 from fracture_core.inference.observations import LONG_NAMES
-from fracture_core.io.maps import onto
 from fracture_core.lattice import MAP_DIMS, Lattice
 from fracture_core.notes import Note, counted, notes_of, with_notes
 from fracture_core.parallel import Progress
 from fracture_core.study.inputs import map_sources, map_stage, one_map, placed
+from fracture_core.study.joining import joined
 from fracture_core.study.map_errors import checked_error_map, stated_error
 from fracture_core.study.settings import MapSource, SplittingMap
 from fracture_core.study.splitting.stages import splitting_stage
@@ -48,15 +48,8 @@ def shear_stage(study: Study, progress: Progress | None = None) -> Stage:
 
 def with_shear(others: xr.Dataset, shear: xr.Dataset) -> xr.Dataset:
     """Both sets of measured maps, on the lattice of the others."""
-    constants = {name: values.variable for name, values in shear.data_vars.items() if not values.ndim}
-    moved, lattice = shear.drop_vars(constants), Lattice.of(others)
-    if Lattice.of(moved) != lattice:
-        moved = onto(moved, lattice, axial=["fast_azimuth"] if "fast_azimuth" in moved else [])
-    columns = {
-        name: xr.Variable(MAP_DIMS, values.values, shear[name].attrs) for name, values in moved.data_vars.items()
-    }
-    both = others.assign(columns | constants).assign_attrs(splitting_is_signed=shear.attrs["splitting_is_signed"])
-    return with_notes(both, [*notes_of(shear), *notes_of(moved)])
+    both = joined(others, shear, axial=["fast_azimuth"])
+    return both.assign_attrs(splitting_is_signed=shear.attrs["splitting_is_signed"])
 
 
 def gap_notes(observations: xr.Dataset, answered: NDArray[np.bool_]) -> list[Note]:
