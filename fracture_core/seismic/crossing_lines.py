@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from fracture_core.physics.directions import degrees_apart
-from fracture_core.seismic.bin_regression import Bins, Floats, Swing, azimuthal_design, covariance, regress, swing
+from fracture_core.seismic.bin_regression import Bins, Floats, covariance, regress
+from fracture_core.seismic.harmonics import Swing, azimuthal_design, swing
 
 _HALF_WIDTH = 11.25  # degrees: traces further than this from every line belong to none
 

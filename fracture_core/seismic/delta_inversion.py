@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fracture_core.seismic.bin_regression import Bins, Floats, Swing, azimuthal_design, covariance, regress, swing
+from fracture_core.seismic.bin_regression import Bins, Floats, covariance, regress
+from fracture_core.seismic.harmonics import Swing, azimuthal_design, swing
 from fracture_core.seismic.nmo_ellipse import Ellipse, physical
 
 _ITERATIONS = 4

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fracture_core.seismic.bin_regression import Bins, Floats, azimuthal_design, covariance, regress, swing
+from fracture_core.seismic.bin_regression import Bins, Floats, covariance, regress
+from fracture_core.seismic.harmonics import azimuthal_design, swing
 
 
 class Ellipse(NamedTuple):

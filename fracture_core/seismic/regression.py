@@ -1,4 +1,7 @@
-"""Linear least squares in every bin at once, with traces in any order."""
+"""Linear least squares in every bin at once, with traces in any order.
+
+It keeps only sums, so it can fit every sample of a window. `bin_regression` has weights and each trace's influence.
+"""
 
 from typing import NamedTuple
 

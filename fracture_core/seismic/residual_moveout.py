@@ -6,8 +6,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from fracture_core.seismic.bin_regression import Bins, Fit, Floats, azimuthal_design, regress
+from fracture_core.seismic.bin_regression import Bins, Fit, Floats, regress
 from fracture_core.seismic.gathers import Gathers
+from fracture_core.seismic.harmonics import azimuthal_design
 from fracture_core.seismic.interpolation import sampled
 
 _FREE_PASSES, _GUIDED_PASSES = 3, 3

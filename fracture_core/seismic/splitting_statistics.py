@@ -6,10 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage, special
 
+from fracture_core.seismic.alford import Complex, Floats
 from fracture_core.seismic.false_discoveries import discoveries
-
-Floats = NDArray[np.floating]
-Complex = NDArray[np.complexfloating]
 
 _BURST = 3.0  # times its neighbours' noise power, above which a bin's noise is its own
 _OWN_SHARE = 0.2

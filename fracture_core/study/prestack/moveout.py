@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fracture_core.notes import Note, counted
-from fracture_core.seismic.bin_regression import Bins, Floats, covariance, harmonics, swing
+from fracture_core.seismic.bin_regression import Bins, Floats, covariance
 from fracture_core.seismic.crossing_lines import crossing_lines
 from fracture_core.seismic.delta_inversion import linear_delta, sensitivity, strip_layer
 from fracture_core.seismic.gathers import Gathers, Velocity
+from fracture_core.seismic.harmonics import harmonics, swing
 from fracture_core.seismic.nmo_ellipse import Ellipse, describe, fit_ellipse, interval_ellipse
 from fracture_core.seismic.residual_moveout import Picks, flattened, flattening_shifts, pick
 
