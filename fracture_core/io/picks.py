@@ -155,7 +155,7 @@ def _types(rows: WellRows, count: int) -> tuple[np.ndarray, np.ndarray]:
             columns.append(other)
     if not columns and (code := rows.find(headings.TYPES)) is not None:
         columns.append(code)
-    written = [texts for k in columns if (texts := rows.texts(k)).any()]
+    written = [column for column in map(rows.texts, columns) if column.any()]
     if not written:
         rows.note("warning", "there is no type column, so every pick is taken as a natural fracture")
         return np.full(count, ""), np.full(count, "natural")

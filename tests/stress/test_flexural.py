@@ -6,6 +6,7 @@ import pytest
 from fracture_core import InputError, dipole_anisotropy
 from fracture_core.notes import notes_of
 from fracture_core.stress.crossover import Cause, checked_curve, stress_ratios
+from tests.pins import assert_names_kept
 from tests.stress.flexural_waves import SPLITS, records, velocities
 
 TOOL = np.arange(12) * 31.0
@@ -32,6 +33,7 @@ def stressed():
 def test_stress_fabric_and_isotropy_are_told_apart_and_only_stress_gives_shmax(stressed):
     fabric, alike = records("intrinsic", TOOL, 50, seed=1), records("isotropic", TOOL, noise=0.01, seed=2)
     found = analysed(np.concatenate([stressed, fabric, alike], axis=1), np.tile(TOOL, 3))
+    assert_names_kept("dipole_anisotropy", found)
     assert found["cause"].values.tolist() == [3] * 12 + [2] * 12 + [1] * 12
     fast = found["fast_azimuth"].values.reshape(3, -1)
     assert off(fast[0], 179.9).max() < 1 and off(fast[1], 50).max() < 1 and np.isnan(fast[2]).all()
@@ -48,6 +50,9 @@ def test_curves_that_cross_at_the_foot_of_the_band_are_not_called_fabric(monkeyp
     """The wave that looks fast there is at right angles to SHmax."""
     monkeypatch.setitem(SPLITS, "early", lambda f, size: size * np.tanh((1000 - f) / 2500))
     assert (analysed(records("early", TOOL))["cause"] != Cause.INTRINSIC).all()
+    monkeypatch.setitem(SPLITS, "early", lambda f, size: size * np.tanh((1000 - f) / 1200))
+    tool = np.arange(40) * 31.0  # noise leaves a gap that looks level: most must still not be called fabric
+    assert (analysed(records("early", tool, noise=0.035), tool)["cause"] == Cause.INTRINSIC).mean() < 0.2
 
 
 @pytest.mark.parametrize(
