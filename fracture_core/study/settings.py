@@ -254,7 +254,7 @@ class Seismic(Table):
 class Settings(Table):
     """Everything in a study file. Each command asks only for the tables that it needs."""
 
-    format: Annotated[int, Field(strict=True, ge=1)] = STUDY_FORMAT
+    format: Annotated[int, Field(strict=True, ge=1)] = 1  # a file that does not say is of the first
     name: str = "Untitled study"
     xy_unit: Literal["m", "ft", "line"] = "m"
     crs: Annotated[int | str, AfterValidator(epsg_code)] | None = None
