@@ -15,11 +15,11 @@ def zones(name: str, tops: ArrayLike, bases: ArrayLike, across: tuple[float, flo
     return Series(name, x, y, "area", colour, faint=True)
 
 
-def mohr_circles(name: str, principal: ArrayLike, colour: str = MARK) -> Series:
+def mohr_circles(name: str, principal: ArrayLike) -> Series:
     """The upper halves of the three circles. Their panel should have a `true_aspect`."""
     least, middle, most = np.sort(floats(principal))
     turn = np.r_[np.linspace(0, np.pi, 61), np.nan]
     pairs = ((least, most), (least, middle), (middle, most))
     x = np.concatenate([(high + low) / 2 + (high - low) / 2 * np.cos(turn) for low, high in pairs])
     y = np.concatenate([(high - low) / 2 * np.sin(turn) for low, high in pairs])
-    return Series(name, x, y, colour=colour, stroke=1.3)
+    return Series(name, x, y, colour=MARK, stroke=1.3)

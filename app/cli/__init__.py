@@ -212,7 +212,7 @@ def demo(
 
 @commands.command()
 def inspect(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A well log, a map or a fault file.")],
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A log, a map, faults, picks or another input.")],
     csv: Annotated[bool, typer.Option("--csv", help="Print the data as read, as CSV.")] = False,
 ) -> None:
     """Say what was understood of an input file."""

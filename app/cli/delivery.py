@@ -68,7 +68,7 @@ def _names_in(folder: Path) -> set[str]:
 
 def _inputs_in(study: Study, folder: Path) -> dict[str, str]:
     """The study's own files in the folder, each with the key that names it."""
-    inputs = {}
+    inputs: dict[str, str] = {}
     for key, name in file_keys(study._table):
         with suppress(InputError):  # The command has no use for it, or would have said so.
             paths = with_companions(study, name, key).values()

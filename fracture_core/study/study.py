@@ -142,6 +142,14 @@ def check_rocks(study: Study) -> None:
     raise InputError(cause, remedy, place="wells")
 
 
+def is_invertible(study: Study) -> bool:
+    try:
+        check_invertible(study)
+    except InputError:
+        return False
+    return True
+
+
 def check_invertible(study: Study) -> None:
     """The tables that an inversion needs. Other work on a study may do without them."""
     seismic = study.settings.seismic

@@ -21,7 +21,7 @@ from app.workspace.uploads import receive
 from fracture_core import Study
 from fracture_core.errors import InputError
 from fracture_core.study.inputs import locate
-from fracture_core.study.study import check_invertible
+from fracture_core.study.study import check_invertible, is_invertible
 
 _COPIED = (
     "The study that the server was started on is never edited, so this went into a copy in the workspace. "
@@ -110,17 +110,9 @@ def _free_name(workspace: Workspace, study_id: str, path: Path) -> str:
 
 def _edit(before: Study, after: Study) -> dict[str, Any]:
     """The keys to save. They must not take a study's map away."""
-    if _is_invertible(before):
+    if is_invertible(before):
         check_invertible(after)
     return differences(before._table, after._table)
-
-
-def _is_invertible(study: Study) -> bool:
-    try:
-        check_invertible(study)
-    except InputError:
-        return False
-    return True
 
 
 def _own_copy(studies: Studies, sitting: Sitting, revision: str) -> tuple[str, str]:

@@ -1,4 +1,4 @@
-"""The Data page. `assets/data.js` posts each action to `api/data`, which does it and returns the page as it is now."""
+"""The Data page. `assets/data*.js` post each action to `api/data`, which does it and returns the page as it is now."""
 
 from typing import Any
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from app.pages.data.boreholes import has_evidence
+from app.pages.data.boreholes import file_of, has_evidence
 from app.pages.data.cubes import reading
 from app.pages.data.draft import Table, tables_at, value_at
 from app.pages.data.fields import QUANTITIES, SIDES, field_of
@@ -262,7 +262,7 @@ def _assumed_of_wells(table: Table, files: dict[str, DataFile], wells: Sequence[
 
 def _side_files(table: Table, well: DraftWell) -> dict[str, str]:
     given = {side: value_at(table, f"{well.key}.{side}") for side in SIDES}
-    return {side: str(value_at(source, "file") or source) for side, source in given.items() if source}
+    return {side: file_of(source) for side, source in given.items() if source}
 
 
 def _from_the_engine(path: Path, table: Table, wells: Sequence[DraftWell], missing: list[str]) -> Iterator[Item]:

@@ -11,12 +11,11 @@ import xarray as xr
 from app.pages.bench.parts import Adopt, Bench, Block, Control, Tab, Way, Words
 from app.pages.survey.maps import CHOSEN, Cell, nearest_cell
 from fracture_core import Study, load_study, run_survey, survey_gather
-from fracture_core.errors import InputError
 from fracture_core.notes import Note, notes_of
 from fracture_core.seismic.avaz import REASONS
 from fracture_core.study.demo import demo_study_path, is_served_demo
 from fracture_core.study.prestack.settings import Prestack
-from fracture_core.study.study import check_invertible
+from fracture_core.study.study import is_invertible
 
 _MOST_POINTS = 2000
 
@@ -111,7 +110,7 @@ def _no_gathers(study: Study) -> list[Block]:
     return [
         Words(text, "empty"),
         Way("data", "Upload gathers on the Data page"),
-        *([Way("map", "Go to this study's map")] if _has_map(study) else []),
+        *([Way("map", "Go to this study's map")] if is_invertible(study) else []),
         Adopt("demo", "Open the demo's gathers", demo_survey, "Adds a synthetic survey to the workspace."),
     ]
 
@@ -120,17 +119,9 @@ def _way_on(study: Study) -> list[Block]:
     if is_served_demo(study.path):
         effect = "The demo's Map is of the whole field. This adds the survey to the workspace, with a map of its own."
         return [Adopt("demo", "Open as a study", demo_survey, effect)]
-    if not _has_map(study):
+    if not is_invertible(study):
         return [Way("data", "Add a well on the Data page, to turn these maps into crack density")]
     return [Way("map", "Go on to crack density and strike on the Map page")]
-
-
-def _has_map(study: Study) -> bool:
-    try:
-        check_invertible(study)
-    except InputError:
-        return False
-    return True
 
 
 def plus_minus(bin: xr.Dataset, name: str, form: str = "") -> str:
