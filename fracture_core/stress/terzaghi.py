@@ -100,6 +100,6 @@ def mean_strike(strikes: Floats, weights: Floats) -> MeanStrike:
     pulls = shares * np.sin(2 * np.radians(strikes - strike))
     std = np.degrees(np.sqrt(summed_variance(pulls, shares) * count / (count - 1))) / max(2 * resultant, 1e-9)
     # Few picks lie closer to their own mean than to the true one.
-    spread = spread_of(np.sqrt(max(count * resultant**2 - 1, 0) / (count - 1)))
+    spread = float(spread_of(np.sqrt(max(count * resultant**2 - 1, 0) / (count - 1))))
     std, spread = (min(float(angle), UNIFORM_STRIKE_STD) for angle in (std, spread))
     return MeanStrike(strike, std, spread, resultant, count)
