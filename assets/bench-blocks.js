@@ -127,7 +127,7 @@
     const data = figure.data.map((trace) => ({ ...trace, visible: !hidden.has(trace.meta) }));
     const layout = { ...structuredClone(figure.layout), width, height }; // Plotly writes into it
     layout.shapes = layout.shapes.filter(({ name }) => !hidden.has(name));
-    await window.Plotly.react(element, data, layout, config);
+    await window.fracscopeFigures.react(element, data, layout, config);
     if (!chart.chooser || chart.isListening) return;
     chart.isListening = true;
     element.on("plotly_click", ({ points: [{ x, y, curveNumber }] }) => {

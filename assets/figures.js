@@ -25,6 +25,14 @@
     return keys.length === Object.keys(old).length && keys.every((key) => fresh[key] === old[key]) ? old : fresh;
   }
 
+  // Plotly leaves the shapes that a figure has lost on the screen, if they lie between the grid and the traces.
+  async function react(plot, data, layout, config) {
+    await window.Plotly.react(plot, data, layout, config);
+    for (const shape of plot.querySelectorAll(".layer-between .shape-group")) {
+      if (Number(shape.dataset.index) >= (plot.layout?.shapes?.length ?? 0)) shape.remove();
+    }
+  }
+
   function draw(id, parts) {
     const before = holder(id).figure;
     const { frame, plot, config, figure, shapes } = Object.assign(held[id], parts);
@@ -34,8 +42,8 @@
     // Plotly writes into the layout that it is given.
     const layout = { ...structuredClone(figure.layout), width: frame.clientWidth, height: frame.clientHeight };
     adjust[id]?.(layout, shapes, "figure" in parts);
-    return window.Plotly.react(plot, figure.data, layout, config);
+    return react(plot, figure.data, layout, config);
   }
 
-  window.fracscopeFigures = { draw, adjust, plot: (id) => holder(id).plot };
+  window.fracscopeFigures = { draw, react, adjust, plot: (id) => holder(id).plot };
 })();

@@ -19,7 +19,12 @@ def test_the_link_holds_the_view_whose_figures_export_and_whose_stress_becomes_t
     assert [link.text for link in page.find_elements("nav[aria-label=Pages] a")][-3:] == ["Survey", "Wells", "Data"]
     opening = bench.content()
     assert page.text("#bench .verdict").startswith("SYNTH-1") and len(opening[1]) == 3
+    bench.show_tab("magnitudes")
+    trials = "return document.querySelectorAll('#bench .layer-between path').length"
+    assert page.js(trials)
     bench.choose("well", "1")
+    assert not page.js(trials)  # This well has a line, and must not keep the other's cloud.
+    bench.show_tab("image-log")
     natural = bench.content()
     with bench.answered():
         page.find_element("#control-pick_classes [value=induced]").click()
