@@ -70,7 +70,8 @@ def blocks(sitting: Sitting, size: Size, on_screen: Mapping[str, str]) -> list[M
         drawn = list(_drawn(sitting.blocks, size))
     except Exception as error:
         lead = "" if isinstance(error, InputError) else "This tab could not be drawn. "
-        drawn = [{"kind": "words", "tone": "failure", "text": lead + in_a_sentence(error, sitting.saved)}]
+        text = lead + in_a_sentence(sitting.labelled(error), sitting.saved)
+        drawn = [{"kind": "words", "tone": "failure", "text": text}]
     seen: Counter[str] = Counter()
     answer = []
     for block in drawn:

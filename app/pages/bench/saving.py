@@ -86,7 +86,7 @@ def upload(
         study_id, revision = _own_copy(studies, sitting, revision)
         with path.open("rb") as checked:
             stored = workspace.add_file(study_id, _free_name(workspace, study_id, path), checked)
-    return _saved(studies, sitting, (study_id, revision), {block.key: stored}, [])
+    return _saved(studies, sitting, (study_id, revision), {block.key: stored}, [], f"the file {stored}")
 
 
 def _check(study: Study, block: Upload, path: Path) -> None:

@@ -20,6 +20,7 @@ from fracture_core.parallel import Progress
 from fracture_core.study.inputs import identity
 
 _LONGEST_TEXT = 2000
+_MOVES = ("tab", "reset", "well")  # made even if the view then fails, since its controls are the cure
 
 Changes = Mapping[str, str | None]
 
@@ -104,6 +105,13 @@ class Sitting:
             raise self._drawn
         return self._drawn
 
+    def labelled(self, error: Exception) -> Exception:
+        """With its place named as on the screen, if a control of this tab sets that key."""
+        labels = {control.key: control.label for control in self.tab.controls}
+        if not isinstance(error, InputError) or error.place not in labels:
+            return error
+        return InputError(error.cause, error.remedy, file=error.file, place=labels[error.place])
+
     def changed(self, changes: Changes) -> "Sitting":
         """None, an emptied field or the value that is there anyway takes a control out of the link."""
         changes = dict(changes)
@@ -139,7 +147,7 @@ def navigate(
     `held` were refused before. They are tried again with the new changes, since some values are valid only together.
     """
     before, notices = _arrive(page, saved, link, progress)
-    if moves := {name: text for name, text in changes.items() if name in ("tab", "reset")}:
+    if moves := {name: text for name, text in changes.items() if name in _MOVES}:
         with suppress(InputError):
             before = before.changed(moves)
     edits = {name: text for name, text in changes.items() if name not in moves}
@@ -155,7 +163,7 @@ def navigate(
                 raise after.failure
             return after, notices, {}
         except InputError as error:
-            refusals.append(f"Not applied. {in_a_sentence(error, saved)}")
+            refusals.append(f"Not applied. {in_a_sentence(before.labelled(error), saved)}")
     return before, [*notices, refusals[0]], attempts[0]
 
 
