@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterable
-from typing import Literal, NamedTuple, SupportsInt
+from typing import Literal, NamedTuple, SupportsFloat, SupportsInt
 
 import xarray as xr
 
@@ -23,6 +23,15 @@ def with_notes(dataset: xr.Dataset, notes: Iterable[Note]) -> xr.Dataset:
     """The dataset with these notes after its own, each kept once."""
     merged = dict.fromkeys([*notes_of(dataset), *notes])
     return dataset.assign_attrs(notes=json.dumps(list(merged)))
+
+
+def bearing(axis: SupportsFloat) -> str:
+    """A strike, or the azimuth of any other axis.
+
+    >>> bearing(215.2), bearing(179.7)
+    ('035°', '000°')
+    """
+    return f"{round(float(axis)) % 180:03d}°"
 
 
 def counted(count: SupportsInt, noun: str) -> str:

@@ -65,6 +65,13 @@ def read_calipers(path: FilePath, overrides: Overrides) -> xr.Dataset:
     return calipers_from(log, overrides)
 
 
+def check_calipers(path: FilePath) -> None:
+    """Refuses a file without two diameters and an orientation. A bit size or a declination can be given later."""
+    log = log_of(recognise(path), "well")
+    if not (log and len(diameters.caliper_curves(log.curves)) in (2, 4) and orientation.orientation_curves(log.curves)):
+        read_calipers(path, Overrides())
+
+
 def calipers_from(log: Log, given: Overrides) -> xr.Dataset:
     """On increasing `depth`: caliper_1, caliper_2 and bit_size (m), and pad_azimuth, inclination and hole_azimuth.
 
@@ -190,7 +197,7 @@ def _bit_sizes(log: Log, given: Overrides, curve: _Length | None) -> list[_Lengt
             unit = given.units.get("bit_size") or item.unit or size[1]
             sizes.append(number(f"the header's {item.name}", size[0], unit))
     if not sizes:
-        remedy = 'Give it with --bit-size 8.5in, or as bit_size = "8.5 in" in a study or in Python'
+        remedy = 'Type it on the Breakouts tab, or give --bit-size 8.5in, or bit_size = "8.5 in" in a study or Python'
         raise InputError("there is no bit size, as a curve (BS) or in the header", remedy, file=log.file)
     return sizes
 

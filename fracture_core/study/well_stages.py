@@ -24,7 +24,7 @@ from fracture_core.study.study import Study, placing
 
 SideFile = Literal["tops", "deviation", "picks"]
 STEEP = 30.0  # degrees from the vertical
-_UNSURVEYED = 100.0  # metres of hole past the last station that may be taken as straight
+UNSURVEYED = 100.0  # metres of hole past the last station that may be taken as straight
 
 
 def log_stage(study: Study, number: int, *, elastic: bool = True) -> Stage:
@@ -96,6 +96,10 @@ def frame_stage(study: Study, number: int) -> Stage:
 
     depends_on = (raw and raw.key, zoned and zoned.key, well, side_key(study, number, "tops"))
     return stage("frame", depends_on, compute, on_disk=False)
+
+
+def survey_of(study: Study, number: int) -> xr.Dataset:
+    return read_deviation(*side_file(study, number, "deviation", frame_stage(study, number).get()))
 
 
 def reservoir_of(log: xr.Dataset) -> np.ndarray | None:
@@ -193,7 +197,7 @@ def _with_inclination(log: xr.Dataset, survey: xr.Dataset, well: Well) -> xr.Dat
     name, last = log.attrs["name"], float(survey["depth"][-1])
     base = min(log.attrs["reservoir"][1] * log.attrs["metres_per_depth_unit"], float(log["depth"][-1]))
     ending = f"{survey.attrs['file']} ends at {last:.7g} m, above the reservoir's base at {base:.7g} m"
-    if base > last + _UNSURVEYED:
+    if base > last + UNSURVEYED:
         raise InputError(ending, "Give the whole survey, and check its depth unit")
     notes = [*notes_of(survey), Note("assumption", f"{name}: thicknesses are vertical, by its survey, in flat beds.")]
     if base > last:

@@ -14,13 +14,14 @@ from app.page_link import PageLink
 from app.pages.bench import answer
 from app.pages.bench.parts import Table, Upload, Words
 from app.pages.bench.routes import _exported
-from app.pages.bench.sitting import Sitting
+from app.pages.bench.sitting import Sitting, navigate
 from app.pages.wells import PAGE
 from app.pages.wells.shared import apply_stress
 from app.report.boreholes import evidence_lines
-from fracture_core import load_study
+from fracture_core import InputError, load_study
 from fracture_core.study.demo import demo_study_path
 from tests.app.made_page import TYPED_ROCK
+from tests.stress.caliper_logs import made_hole, write_las
 
 
 @pytest.fixture(scope="module")
@@ -68,6 +69,38 @@ def test_a_tab_opens_on_the_well_that_has_its_file_and_the_others_ask_for_one(de
     words, upload = sitting_at(study, "tab=breakouts&well=0").blocks
     assert "SYNTH-1 has no" in words.text and "SYNTH-2" in words.text
     assert isinstance(upload, Upload) and upload.key == "wells.0.caliper.file"
+
+
+def test_a_caliper_that_lacks_something_says_what_and_its_well_can_be_chosen_to_supply_it(tmp_path):
+    depth, first, second, pad = made_hole(azimuth=30)
+    whole = {"DEPT.M": depth, "C1.MM": first, "C2.MM": second, "P1AZ.DEG": pad, "BS.MM": 216}
+    logs = {
+        "sound": whole,
+        "no bit size": {name: curve for name, curve in whole.items() if name != "BS.MM"},
+        "no azimuth": {name: curve for name, curve in whole.items() if name != "P1AZ.DEG"},
+        "too deviated": whole | {"DEVI.DEG": 48},
+    }
+    files = [write_las(tmp_path / f"{k}.las", curves).name for k, curves in enumerate(logs.values())]
+    (tmp_path / "study.toml").write_text("".join(f'[[wells]]\ncaliper = "{file}"\n' for file in files))
+    study = load_study(tmp_path / "study.toml")
+    for well, fault in list(enumerate(logs))[1:]:
+        chosen, notices, _ = navigate(PAGE, study, "wells?v=1", {"well": str(well)}, {})
+        assert not notices and f"caliper_bit_{well}" in fields(chosen)
+        assert fault in answer.blocks(chosen, (1100, 680), {})[0]["text"]
+    assert "SHmax is at 120°" in sitting_at(study, "well=1&caliper_bit_1=8.5in").blocks[0].text
+
+    upload = sitting_at(study.with_changes({"wells": [{"picks": "none.csv"}]}), "tab=breakouts").blocks[1]
+    upload.check(study.with_changes({upload.key: files[1]}))
+    with pytest.raises(InputError, match="no azimuth"):
+        upload.check(study.with_changes({upload.key: files[2]}))
+
+
+def test_refusals_name_the_field_and_not_its_key(demo):
+    _, (notice,), _ = navigate(PAGE, demo, "wells?v=1&tab=tendency", {"shmax": "10"}, {})
+    assert notice.startswith("Not applied. SHmax (MPa): SHmax, 10 MPa, is below Shmin")
+    bow_tie = {"stress.records": None, "stress.plate.points": [[-99, 28], [-90, 35], [-90, 28], [-99, 35]]}
+    warning = sitting_at(demo.with_changes(bow_tie), "tab=regional").blocks[1]
+    assert warning.text.startswith("The outline crosses itself") and "in their order" in warning.text
 
 
 def test_no_tab_fails_on_a_study_without_wells(tmp_path):

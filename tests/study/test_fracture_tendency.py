@@ -36,7 +36,7 @@ def test_the_studys_sets_by_hand_and_as_the_rock_physics_page_has_them(tmp_path)
     cuts = np.degrees(np.array([np.arcsin(2 * np.sin(phi)), np.pi - np.arcsin(2 * np.sin(phi))]) - phi) / 2
     assert data["set_prob_critical"].values[1] == pytest.approx(np.diff(ndtr((cuts - 30) / 12))[0], abs=0.006)
     assert "set 1 (strike 030°) tends most" in data.attrs["sentence"] and "1 of 4 sets" in data.attrs["sentence"]
-    assert "cemented" in data.attrs["sentence"] and "no picks" in warnings_of(data)
+    assert "Cemented" in data.attrs["sentence"] and "no picks" in warnings_of(data)
     assert [block.name for block in drawn(study) if isinstance(block, Chart)] == ["mohr", "tendency-net"]
 
 
@@ -65,6 +65,10 @@ def test_picks_feel_the_stress_of_their_own_depth(tmp_path):
     assert "resistive: 1 pick" in warnings_of(data) and "2 picks is scaled" in warnings_of(data)
     listed = [block for block in drawn(study) if isinstance(block, Table)][1]
     assert listed.columns["Stays open"] == ["cemented"] + ["if thick"] * 41
+    assert "as exact" in listed.caption and "as exact" in data.attrs["sentence"]
+    # 60 MPa at 2,000 m takes a density of 3,060 kg/m3, and 50 MPa one of 2,550.
+    assert "stresses of that depth" in warnings_of(data)
+    assert "that depth" not in warnings_of(fracture_tendency(study.with_changes({"stress.sv": 50})))
 
     without_rock = fracture_tendency(study.with_changes({"rock": None}))
     assert np.isnan(without_rock["prob_open"]).all() and "not judged" in warnings_of(without_rock)

@@ -1,7 +1,5 @@
 """The Breakouts tab: a caliper log, what was kept of it and why, and the SHmax that it gives."""
 
-from dataclasses import replace
-
 import numpy as np
 import xarray as xr
 
@@ -9,14 +7,16 @@ from app.charts.polar import rose
 from app.charts.shapes import zones
 from app.charts.spec import Axis, Chart, Panel, Series
 from app.charts.style import MARK, PALETTE, Floats
-from app.pages.bench.parts import Apply, Bench, Block, Control, Table
+from app.pages.bench.parts import Bench, Block, Control, Table
 from app.pages.bench.usual import depth_field, framed, number
-from app.pages.wells.shared import Needs, apply_stress, well_tab
-from app.readers import one_of, two_depths
-from fracture_core import InputError, well_breakouts
+from app.pages.wells.shared import NORTHS, Needs, apply_stress, select, well_tab
+from app.readers import two_depths
+from fracture_core import InputError, Study, well_breakouts
+from fracture_core.io.calipers import check_calipers
 from fracture_core.io.logs.diameters import size_in
 from fracture_core.stress.breakouts import MOST_INCLINATION, RANK_BOUNDS, Hole, thickness
 from fracture_core.study.boreholes.breakout_results import class_lengths
+from fracture_core.study.inputs import locate
 
 _BLUE, _RED, _GREEN, _PINK, _ORANGE, _SKY, _INK, _GREY = PALETTE
 _MOST_DRAWN = 4000  # samples of a track
@@ -47,9 +47,8 @@ def _draw(bench: Bench, well: int) -> list[Block]:
         # A few short zones can agree closely and still be local, so the rank's bound counts as two deviations.
         spread = max(float(data["shmax_azimuth_std"]), bound / 2)
         values = {"shmax_azimuth": float(data["shmax_azimuth"]), "shmax_azimuth_std": spread}
-        why = f" Quality {data.attrs['quality']} allows no smaller spread." if spread == bound / 2 else ""
-        for button in apply_stress("Apply as the study's SHmax", values):
-            buttons.append(replace(button, effect=button.effect + why) if isinstance(button, Apply) else button)
+        why = f"Quality {data.attrs['quality']} allows no smaller spread." if spread == bound / 2 else ""
+        buttons = apply_stress("Apply as the study's SHmax", values, remark=why)
     return framed(data, [_tracks(data), _rose(data, bench), _zones(data), _classes(data)], buttons)
 
 
@@ -152,19 +151,15 @@ def _bit_sizes(text: str) -> str | tuple[str, ...]:
     return sizes[0] if len(sizes) == 1 else sizes
 
 
+def _check(study: Study, well: int) -> None:
+    if source := study.settings.wells[well].caliper:
+        check_calipers(locate(study, source.file, f"wells.{well}.caliper"))
+
+
 _KEY = "wells.N.caliper."
-_NORTHS = {"true": "True", "magnetic": "Magnetic"}
 _CONTROLS = (
     Control("caliper_bit", "Bit size (in or mm)", "Such as 8.5 in. Blank: the log's.", _bit_sizes, f"{_KEY}bit_size"),
-    Control(
-        "caliper_north",
-        "North of the azimuth",
-        "If not set, as the log says.",
-        one_of(tuple(_NORTHS)),
-        f"{_KEY}north",
-        kind="select",
-        choices=_NORTHS,
-    ),
+    select("caliper_north", "North of the azimuth", "If not set, as the log says.", f"{_KEY}north", NORTHS),
     number(f"{_KEY}declination", "Declination (°)", "East positive. Added only if magnetic.", "caliper_declination"),
     depth_field(f"{_KEY}casing_shoe", "Casing shoe", "Blank: from the log. 0: no casing."),
     Control("caliper_interval", "Depths (m)", "Top, base, or blank. For feet, add ft.", two_depths, f"{_KEY}interval"),
@@ -173,6 +168,6 @@ _NEEDS = Needs(
     "caliper log",
     "caliper.file",
     "An oriented four-arm caliper (two diameters and the azimuth of pad 1, as LAS, DLIS or a table) gives SHmax.",
-    well_breakouts,
+    _check,
 )
 TAB = well_tab("breakouts", "Breakouts", _draw, _CONTROLS, _NEEDS)

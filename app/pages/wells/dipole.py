@@ -7,11 +7,10 @@ from app.charts.spec import Axis, Chart, Chooser, Mark, Panel, Series
 from app.charts.style import MARK, PALETTE
 from app.pages.bench.parts import Bench, Block, Control, Table, Upload, Words
 from app.pages.bench.usual import framed, number
-from app.pages.wells.shared import Needs, apply_stress, well_tab
-from app.readers import one_number, one_of
+from app.pages.wells.shared import NORTHS, Needs, apply_stress, select, well_tab
+from app.readers import one_number
 from fracture_core import InputError, Study, well_dipole
 from fracture_core.io.waveforms import check_waveforms
-from fracture_core.notes import Note, with_notes
 from fracture_core.stress.crossover import Cause
 from fracture_core.study.boreholes.dipole import firing, laboratory_curve
 from fracture_core.study.boreholes.wells import well_names
@@ -64,7 +63,7 @@ def _tracks(data: xr.Dataset, row: int) -> Chart:
         panels,
         columns=2,
         shared="y",
-        caption="From grid north, at low frequency. Click a point to see its waves.",
+        caption="From grid north, at low frequency. Click a point to see its waves; the level line marks it.",
         height=320,
         numbers=numbers,
         chooser=Chooser("dipole_depth", only_y=True),
@@ -159,22 +158,16 @@ def draw(bench: Bench, well: int) -> list[Block]:
     blocks = [_tracks(data, row), _dispersion(here), _waveforms(firing(bench.study, well, row), here)]
     spread = float(np.maximum(data["shmax_azimuth_std"].values, _LEAST_SPREAD))
     values = {"shmax_azimuth": float(data["shmax_azimuth"]), "shmax_azimuth_std": spread}
-    if spread == _LEAST_SPREAD:
-        text = f"The spread that is applied is at least {_LEAST_SPREAD:g}\N{DEGREE SIGN}, for the tool's compass."
-        data = with_notes(data, [Note("info", text)])
+    why = "The tool's compass allows no smaller spread." * (spread == _LEAST_SPREAD)
+    buttons = apply_stress("Apply as the study's SHmax", values, remark=why)
     data = data.assign_attrs(sentence=f"{well_names(bench.study)[well]}: {data.attrs['sentence']}")
-    return framed(data, [*blocks, *_ratios(data), upload], apply_stress("Apply as the study's SHmax", values))
+    return framed(data, [*blocks, *_ratios(data), upload], buttons)
 
 
 def _check(study: Study, well: int) -> None:
     """Only that the file has waveforms: what it leaves unstated is then typed on the tab."""
     if source := study.settings.wells[well].dipole:
         check_waveforms(locate(study, source.file, f"wells.{well}.dipole"))
-
-
-def _choice(key: str, label: str, explanation: str, choices: dict[str, str]) -> Control:
-    read = one_of(tuple(choices))
-    return Control(f"dipole_{key}", label, explanation, read, f"wells.N.dipole.{key}", kind="select", choices=choices)
 
 
 def _number(key: str, label: str, explanation: str) -> Control:
@@ -188,15 +181,14 @@ TAB = well_tab(
     [
         Control("dipole_depth", "Depth (m)", "Whose waveforms and dispersion curves are shown.", one_number),
         _number("azimuth_offset", "x dipole from the azimuth curve (degrees)", "Clockwise, by the tool's sketch."),
-        _choice(
-            "y_axis",
+        select(
+            "dipole_y_axis",
             "y from x",
             "Seen from above.",
+            "wells.N.dipole.y_axis",
             {"clockwise": "90\N{DEGREE SIGN} clockwise", "anticlockwise": "90\N{DEGREE SIGN} anticlockwise"},
         ),
-        _choice(
-            "north", "The azimuth curve's north", "By default the file's.", {"true": "True", "magnetic": "Magnetic"}
-        ),
+        select("dipole_north", "The azimuth curve's north", "By default the file's.", "wells.N.dipole.north", NORTHS),
         _number("declination", "Declination (degrees)", "East positive. Added only to a magnetic azimuth."),
         _number("sampling", "Sampling (microseconds)", "By default the file's."),
         _number("spacing", "Receiver spacing (m)", "By default the file's."),

@@ -8,7 +8,7 @@ from app.charts.style import PALETTE
 from app.pages.bench.parts import Bench, Block, Table
 from app.pages.bench.usual import framed
 from app.pages.wells import image_log_parts as parts
-from app.pages.wells.shared import well_tab
+from app.pages.wells.shared import select, well_tab
 from fracture_core import well_fractures
 from fracture_core.study.boreholes.picks_seismic import petals
 
@@ -54,9 +54,10 @@ def _tadpoles(data: xr.Dataset, groups: list[tuple[str, str, xr.Dataset]]) -> Ch
         for name, colour, picks in groups
         if (own := picks.isel(pick=picks["counted"].values == counts)).sizes["pick"]
     ]
-    marks = [Mark("Reservoir", "y", *data.attrs["reservoir"])] if "reservoir" in data.attrs else []
+    marks = [Mark("", "y", *data.attrs["reservoir"])] if "reservoir" in data.attrs else []
     panel = Panel(Axis("True dip (degrees)", (-5, 95)), Axis("Measured depth (m)", reversed=True), series, marks=marks)
-    caption = f"A tail points down the dip, with north up. Filled picks count.{parts.thinned(data)}"
+    shaded = " The reservoir is shaded." * len(marks)  # A label would hide the steep picks.
+    caption = f"A tail points down the dip, with north up. Filled picks count.{shaded}{parts.thinned(data)}"
     numbers = {name: data[name].values.astype(int) if name == "counted" else data[name].values for name in _COLUMNS}
     return Chart("tadpoles", "Picks by depth", [panel], caption=caption, height=_HEIGHT, numbers=numbers, narrow=True)
 
@@ -65,15 +66,12 @@ def _rose(data: xr.Dataset) -> Chart:
     weighted, raw = parts.weighted_petals(data), petals(data["strike"].values[data["counted"].values])
     series = [parts.rose_of("Corrected", weighted, PALETTE[0]), parts.outline_of("As picked", raw, PALETTE[1])]
     strike, count = float(data["rose_strike"]), int(data["counted"].sum())
-    mean = (
-        f"Mean {strike:03.0f}° ±{float(data['rose_strike_std']):.0f}°, spread {float(data['rose_strike_spread']):.0f}°"
-    )
     caption = (
-        f"{mean if np.isfinite(strike) else 'No preferred strike'}; {count:,} picks, which weigh as "
+        f"{parts.mean_in_words(data, 'rose_strike')}; {count:,} picks, which weigh as "
         f"{float(data['rose_strike_effective_count']):.0f} equal ones. A petal's area is its share, in percent."
     )
     numbers = {"strike": series[0].x, "corrected_share": weighted, "picked_share": raw}
-    panels = [parts.rose(series, strike, "")]
+    panels = [parts.rose(series, strike)]
     return Chart("rose", "Strikes that count", panels, caption=caption, height=_HEIGHT, numbers=numbers, narrow=True)
 
 
@@ -99,5 +97,6 @@ def _types(data: xr.Dataset) -> Table:
     return Table("pick-types", "Types", rows, {"Mean dip (degrees)": ".0f"}, wide=True)
 
 
-_NORTH = parts.choice("north", "Azimuths are from", "In the pick files.", {"true": "True north", "grid": "Grid north"})
+_NORTHS = {"true": "True north", "grid": "Grid north"}
+_NORTH = select("pick_north", "Azimuths are from", "In the pick files.", "image_logs.north", _NORTHS)
 TAB = well_tab("image-log", "Image log", _draw, [*parts.COUNTING, _NORTH], parts.NEEDS)

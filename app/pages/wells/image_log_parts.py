@@ -13,14 +13,15 @@ from app.charts.style import MARK, PALETTE
 from app.pages.bench.parts import Block, Control, Words
 from app.pages.bench.usual import number
 from app.pages.wells.shared import Needs
-from app.readers import items, one_of, some_of, two_depths
+from app.readers import items, some_of, two_depths
 from fracture_core import InputError, Study
+from fracture_core.notes import bearing
 from fracture_core.stress.terzaghi import blind_plunges, poles, trend_and_plunge
 from fracture_core.study.boreholes.picks_counting import hole_directions, picks_stage, type_key
 from fracture_core.study.boreholes.picks_seismic import PETAL, petals
 from fracture_core.study.boreholes.settings import PickClass
 
-SHARE = "Share of the fractures (%)"
+_SHARE = "Share of the fractures (%)"
 GREY = PALETTE[-1]
 _MOST_TYPES, _MOST_DRAWN = 30, 3000
 _CLASSES = get_args(PickClass)
@@ -37,10 +38,6 @@ def _types(study: Study) -> dict[str, str]:
     return dict(list(found.items())[:_MOST_TYPES]) | {
         type_key(text): found.get(type_key(text), text) for text in study.settings.image_logs.types
     }
-
-
-def choice(name: str, label: str, help: str, choices: dict[str, str]) -> Control:
-    return Control(f"pick_{name}", label, help, one_of(tuple(choices)), f"image_logs.{name}", None, "select", choices)
 
 
 def _depths(text: str) -> str | tuple[float, ...]:
@@ -113,6 +110,15 @@ def pick_texts(data: xr.Dataset) -> list[str]:
     return [f"{depth:.1f} m: dips {dip:.0f}° toward {azimuth:03.0f}°" for depth, dip, azimuth in rows]
 
 
+def mean_in_words(data: xr.Dataset, name: str) -> str:
+    strike, std, spread = (float(data[name + end]) for end in ("", "_std", "_spread"))
+    return (
+        f"Mean {bearing(strike)} ±{max(std, 1):.0f}°, spread {spread:.0f}°"
+        if np.isfinite(strike)
+        else "No preferred strike"
+    )
+
+
 def rose_of(name: str, shares: np.ndarray, colour: str) -> Series:
     return Series(name, _CENTRES, 100 * shares, "petals", colour, width=PETAL)
 
@@ -126,10 +132,10 @@ def weighted_petals(data: xr.Dataset, chosen: np.ndarray | bool = True) -> np.nd
     return petals(data["strike"].values, data["weight"].values * chosen)
 
 
-def rose(series: Sequence[Series], mean: float, title: str, name: str = "Mean strike") -> Panel:
+def rose(series: Sequence[Series], mean: float, name: str = "Mean strike") -> Panel:
     most = max(float(np.max(each.y)) for each in series) or 1.0
     line = [Series(name, [mean, mean], [0, most], colour=PALETTE[6], dash="dash")] if np.isfinite(mean) else []
-    return polar.rose(SHARE, [*series, *line], title, most=most, unit="%")
+    return polar.rose(_SHARE, [*series, *line], most=most, unit="%")
 
 
 def pole_points(name: str, data: xr.Dataset, colour: str) -> Series:

@@ -1,14 +1,12 @@
 """The Magnitudes tab: the stress polygon, and the stresses round the hole."""
 
-from dataclasses import replace
-
 import numpy as np
 import xarray as xr
 
 from app.charts.polar import hole_section
 from app.charts.spec import Axis, Chart, Image, Label, Mark, Panel, Series
 from app.charts.style import MARK, PALETTE
-from app.pages.bench.parts import Apply, Bench, Block, Control, Table, Words
+from app.pages.bench.parts import Bench, Block, Control, Table, Words
 from app.pages.bench.usual import depth_field, framed, number
 from app.pages.wells.shared import apply_stress, well_tab
 from app.pages.wells.strength import (
@@ -31,7 +29,7 @@ _, _RED, _GREEN, _PINK, _, _SKY, _INK = PALETTE[:7]
 _LINES = {"depth": ("Diameter", _RED), "leak-off": ("Leak-off", _GREEN), "width": ("Width", _PINK)}
 _TYPED = {
     "depth": Control("breakout_depth", "Breakout depth (m)", "Blank: the longest. For feet, add ft.", metres),
-    "width": Control("breakout_width", "Breakout width (degrees)", "The full angle, from an image log.", one_number),
+    "width": Control("breakout_width", "Breakout width (degrees)", "Its full angle. Give its depth too.", one_number),
     "diameter": Control("breakout_diameter", "Typed long diameter", "In place of the caliper's.", one_number),
     "bit_size": Control("breakout_bit_size", "And the bit size", "In the same unit as the diameter.", one_number),
 }
@@ -58,11 +56,8 @@ def _buttons(data: xr.Dataset) -> list[Block]:
     if not data.attrs["strength_calibrated"]:
         return [Words("To apply these stresses, give a strength or a strength factor from core.")]
     values = {key: float(data[f"reservoir_{key}"]) for key in ("shmax", "shmin", "sv", "pore_pressure")}
-    return [
-        replace(button, effect=f"At its middle, medians only: {button.effect}")
-        for button in apply_stress("Apply to the reservoir", values)
-        if isinstance(button, Apply)
-    ]
+    remark = "It takes these mid-reservoir medians as exact: their errors are not saved."
+    return apply_stress("Apply to the reservoir", values, remark=remark)
 
 
 def _polygon(data: xr.Dataset) -> Chart:
@@ -97,7 +92,7 @@ def _label_place(regime: str, x: np.ndarray, y: np.ndarray) -> tuple[float, floa
         return float(x.min() + 0.7 * np.ptp(x)), float(y.min() + 0.15 * np.ptp(y))
     if regime == "reverse":
         return float(x.min() + 0.35 * np.ptp(x)), top
-    return float(x.min() + 0.3 * np.ptp(x)), top
+    return float(x.min() + 0.3 * np.ptp(x)), float(y.max() - 0.02 * np.ptp(y))
 
 
 def _is_shared(data: xr.Dataset) -> bool:

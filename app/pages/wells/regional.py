@@ -7,8 +7,8 @@ from typing import Any
 from app.pages.bench.parts import Bench, Block, Control, Tab, Upload, Words
 from app.pages.bench.usual import framed, number
 from app.pages.wells.regional_charts import figures
-from app.pages.wells.shared import apply_stress
-from app.readers import one_number, one_of, read_numbers
+from app.pages.wells.shared import apply_stress, select
+from app.readers import one_number, read_numbers
 from fracture_core import InputError, Note, Study
 from fracture_core.study.boreholes.regional import RECORDS, has_regional, records_file, regional_findings
 from fracture_core.study.boreholes.regional_outline import VELOCITIES, written_lines
@@ -39,8 +39,15 @@ def draw(bench: Bench) -> list[Block]:
         if (spread := float(data.get(f"{source}_azimuth_std", 0))) > 0:
             values = {"shmax_azimuth": float(data[f"{source}_azimuth"]), "shmax_azimuth_std": spread}
             lead += apply_stress(label, values, source)
-    lead += [Note("warning", str(error)) for error in refusals]
+    lead += [Note("warning", _in_words(error)) for error in refusals]
     return [*framed(data, figures(data), lead), *uploads]
+
+
+def _in_words(error: InputError) -> str:
+    """A place in a file helps. A key of the study does not, beside the field that sets it."""
+    if error.file:
+        return str(error)
+    return str(InputError(error.cause[:1].upper() + error.cause[1:], error.remedy))
 
 
 def read_velocities(text: str) -> list[dict[str, Any]]:
@@ -90,14 +97,12 @@ TAB = Tab(
         number("stress.longitude", "Longitude (degrees)", "West is negative. Not needed with a crs and a map or well."),
         number("stress.latitude", "Latitude (degrees)", "South is negative."),
         number("stress.records.radius", "Radius (km)", "Records within it count, the nearest most.", "records_radius"),
-        Control(
+        select(
             "records_quality",
             "Quality",
             "The World Stress Map's ranks: A is good to 15°, B to 20°, C to 25° and D to 40°.",
-            one_of(tuple(_QUALITIES)),
             "stress.records.quality",
-            kind="select",
-            choices=_QUALITIES,
+            _QUALITIES,
         ),
         Control(
             "plate_points",
@@ -110,7 +115,7 @@ TAB = Tab(
         ),
         Control(
             "plate_velocities",
-            "Velocities (edge: east, north; …)",
+            "Velocities (east, north)",
             f"In any one unit. 1-3: 10, 0 moves the outline from vertex 1 on to 3; 4: 0, {_FREE} holds vertex 4 from "
             "moving east. Other edges are free.",
             read_velocities,

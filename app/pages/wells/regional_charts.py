@@ -7,16 +7,18 @@ from app.charts.polar import rose
 from app.charts.spec import Axis, Chart, Label, Mark, Panel, Series
 from app.charts.style import MISSING, PALETTE
 from app.pages.bench.parts import Block, Table
+from app.pages.wells.image_log_parts import rose_of
 from fracture_core.io.stress_records import REGIMES
 from fracture_core.physics.directions import turn
 from fracture_core.stress.globe import EARTH_RADIUS
 from fracture_core.stress.records import CHANCE_MISFIT
+from fracture_core.study.boreholes.picks_seismic import petals
 
 _BLUE, _RED, _GREEN, _PINK, _ORANGE, _SKY, _INK, _GREY = PALETTE
 _RANKS = {"A": (_BLUE, 1.0), "B": (_GREEN, 0.82), "C": (_SKY, 0.65), "D": (_PINK, 0.5)}  # colour, and length of a tick
 _MOST_TICKS, _MOST_LABELS = 3000, 24
 _HEIGHT = 380
-_PETAL = 10
+_BIN = 10  # degrees
 
 
 def figures(data: xr.Dataset) -> list[Block]:
@@ -89,10 +91,8 @@ def _map(data: xr.Dataset) -> Chart:
 
 
 def _rose(data: xr.Dataset) -> Chart:
-    edges = np.arange(0, 181, _PETAL)
-    shares = 100 * np.histogram(data["site_azimuth"].values, edges, weights=data["weight"].values)[0]
-    most = float(np.ceil(shares.max() / 4) * 4)
-    series = [Series("Records", edges[:-1] + _PETAL / 2, shares, "petals", colour=_BLUE, width=_PETAL)]
+    shares = petals(data["site_azimuth"].values, data["weight"].values)
+    series, most = [rose_of("Records", shares, _BLUE)], float(np.ceil(100 * shares.max() / 4) * 4)
     if np.isfinite(mean := float(data["records_azimuth"])):
         arc = mean + float(data["records_azimuth_std"]) * np.linspace(-1, 1, 21)
         series.append(Series("Mean and spread", np.r_[mean, mean, np.nan, arc], np.r_[0, [most] * 23], colour=_INK))
@@ -106,17 +106,17 @@ def _rose(data: xr.Dataset) -> Chart:
 def _misfit(data: xr.Dataset) -> Chart:
     tested = data.isel(record=(data["usable"].values == 1) & np.isfinite(data["predicted"].values))
     miss = np.abs(turn(tested["site_azimuth"].values, tested["predicted"].values))
-    edges = np.arange(0, 91, _PETAL)
+    edges = np.arange(0, 91, _BIN)
     counts = np.histogram(miss, edges)[0]
     series = [
-        Series("Records in the plate", edges[:-1] + _PETAL / 2, counts, "columns", colour=_BLUE),
+        Series("Records in the plate", edges[:-1] + _BIN / 2, counts, "columns", colour=_BLUE),
         Series("By chance", [0, 90], [counts.mean()] * 2, colour=_GREY, dash="dash"),
     ]
-    marks = [Mark("Mean", "x", float(data["plate_misfit"]))]
+    marks = [Mark("", "x", float(data["plate_misfit"]))]
     caption = (
-        f"Weighted by quality and place, the plate misses by {float(data['plate_misfit']):.1f}°, the records' own mean "
-        f"by {float(data['uniform_misfit']):.1f}°, and chance by {CHANCE_MISFIT:g}°. Velocities that were tuned to "
-        "these records make this no blind test."
+        f"Weighted by quality and place, the plate misses by {float(data['plate_misfit']):.1f}° (the upright line), "
+        f"the records' own mean by {float(data['uniform_misfit']):.1f}°, and chance by {CHANCE_MISFIT:g}°. "
+        "Velocities that were tuned to these records make this no blind test."
     )
     panel = Panel(Axis("Miss (degrees)", (0, 90)), Axis("Records"), series, marks=marks)
     return Chart("plate-misfit", "The plate against the records", [panel], caption=caption)

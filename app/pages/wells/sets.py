@@ -1,6 +1,7 @@
 """The Sets tab: a well's fracture sets, and its strike against the seismic strikes round it."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import xarray as xr
@@ -28,8 +29,8 @@ def _draw(bench: Bench, well: int) -> list[Block]:
         Apply(name.replace(" ", "-"), f"Apply as the {name}", changes, effect, _said(changes))
         for name, (changes, effect) in proposed_changes(data).items()
     ]
-    blocks: list[Block] = [_poles(data), _well_rose(data)]
-    blocks += [_seismic_rose(data)] if data.sizes["source"] else []
+    charts = [_poles(data), _well_rose(data), *([_seismic_rose(data)] if data.sizes["source"] else [])]
+    blocks: list[Block] = [replace(chart, narrow=len(charts) == 3) for chart in charts]
     blocks += [_sets(data)] if data.sizes["set"] else []
     blocks += [_differences(data)] if data.sizes["source"] else []
     sentence = f"{data.attrs['sentence']} {data.attrs['seismic_sentence']}"
@@ -53,29 +54,26 @@ def _poles(data: xr.Dataset) -> Chart:
         series.append(Series("Mean pole", *means, "points", PALETTE[6], marker="diamond", size=8))
     caption = f"Lower hemisphere, equal area. A steep set shows on both sides.{parts.thinned(counted)}"
     panels = [parts.stereonet(data, series)]
-    return Chart("set-poles", "Poles by set", panels, caption=caption, height=_HEIGHT, narrow=True)
+    return Chart("set-poles", "Poles by set", panels, caption=caption, height=_HEIGHT)
 
 
 def _well_rose(data: xr.Dataset) -> Chart:
     steep, strike = data["dip"].values >= STEEP_DIP, float(data["well_strike"])
     series = [parts.rose_of("Steep fractures", parts.weighted_petals(data, steep), PALETTE[0])]
-    mean = (
-        f"Mean {strike:03.0f}° ±{float(data['well_strike_std']):.0f}°, spread {float(data['well_strike_spread']):.0f}°"
-    )
     count = int((steep & data["counted"].values).sum())
-    caption = f"{mean if np.isfinite(strike) else 'No preferred strike'}; {count:,} dipping {STEEP_DIP:g}° or more."
-    panels = [parts.rose(series, strike, "", "The well's strike")]
-    return Chart("well-rose", "Strikes in the well", panels, caption=caption, height=_HEIGHT, narrow=True)
+    caption = f"{parts.mean_in_words(data, 'well_strike')}; {count:,} picks dip {STEEP_DIP:g}° or more."
+    panels = [parts.rose(series, strike, "The well's strike")]
+    return Chart("well-rose", "Strikes in the well", panels, caption=caption, height=_HEIGHT)
 
 
 def _seismic_rose(data: xr.Dataset) -> Chart:
     roses = zip(data["source"].values, data["seismic_rose"].values, PALETTE[1:], strict=False)
     # Outlines, since petals that overlap would mix into a colour that the legend lacks.
     series = [parts.outline_of(str(name), shares, colour) for name, shares, colour in roses]
-    panels = [parts.rose(series, float(data["well_strike"]), "", "The well's strike")]
+    panels = [parts.rose(series, float(data["well_strike"]), "The well's strike")]
     two = " Amplitudes fit two strikes equally." if "Amplitudes" in data["source"] else ""
     caption = f"Percent of the cells near the well.{two}"
-    return Chart("seismic-rose", "Seismic strikes round it", panels, caption=caption, height=_HEIGHT, narrow=True)
+    return Chart("seismic-rose", "Seismic strikes round it", panels, caption=caption, height=_HEIGHT)
 
 
 def _sets(data: xr.Dataset) -> Table:

@@ -6,12 +6,14 @@ from functools import partial
 
 from app.pages.bench.parts import Apply, Bench, Block, Control, Tab, Upload, Way, Words
 from app.pages.well_control import WELL
+from app.readers import one_of
 from fracture_core import Study
 from fracture_core.study.boreholes.wells import well_names
 
 _CHOSEN = "wells.N."  # leads a key of whichever well is chosen
 _MOST_WELLS = 100  # that have controls; the others' keys are set in the study file
 _MOST_NAMED = 6
+NORTHS = {"true": "True", "magnetic": "Magnetic"}
 
 # Each key of [stress] that a tab can measure: its name, and its unit.
 _STRESSES = {
@@ -65,7 +67,7 @@ def well_tab(
 
     def blocks(bench: Bench) -> Sequence[Block]:
         if not bench.study.settings.wells:
-            return no_wells(needs.about if needs else "")
+            return _no_wells(needs.about if needs else "")
         well = chosen(bench)
         if needs and not needs.is_met(bench.study, well):
             return _lacking(bench.study, well, needs, able(bench.study))
@@ -93,7 +95,11 @@ def well_tab(
     return Tab(name, title, blocks, list(expanded()), has_data=lambda study: bool(able(study)))
 
 
-def apply_stress(label: str, values: Mapping[str, float], name: str = "stress") -> list[Block]:
+def select(name: str, label: str, help: str, key: str, choices: Mapping[str, str]) -> Control:
+    return Control(name, label, help, one_of(tuple(choices)), key, kind="select", choices=choices)
+
+
+def apply_stress(label: str, values: Mapping[str, float], name: str = "stress", remark: str = "") -> list[Block]:
     """The button that saves these keys of [stress], to a tenth. There is none if none of the values is known."""
     known = {key: round(float(value), 1) for key, value in values.items() if value is not None and value == value}
     if "shmax_azimuth" in known:
@@ -104,16 +110,21 @@ def apply_stress(label: str, values: Mapping[str, float], name: str = "stress") 
     is_mapped = "shmax_azimuth" in known
     use = "Open fractures and the Map page use them" if is_mapped else "Open fractures uses them"
     changes = {f"stress.{key}": value for key, value in known.items()}
-    return [Apply(name, label, changes, f"{listed[:1].upper()}{listed[1:]}. {use}.", listed, is_mapped=is_mapped)]
+    effect = f"{listed[:1].upper()}{listed[1:]}. {use}. {remark}".strip()
+    return [Apply(name, label, changes, effect, listed, is_mapped=is_mapped)]
 
 
-def no_wells(about: str = "") -> list[Block]:
+def _no_wells(about: str) -> list[Block]:
     return [Words(f"This study has no well. {about}".strip(), "empty"), Way("data", "Add a well on the Data page")]
 
 
-def _lacking(study: Study, well: int, needs: Needs, able: Sequence[int]) -> list[Block]:
+def other_wells(study: Study, able: Sequence[int]) -> str:
     names = well_names(study)
     others = ", ".join(names[other] for other in able[:_MOST_NAMED]) + " and more" * (len(able) > _MOST_NAMED)
-    text = f"{names[well]} has no {needs.what}. {needs.about}" + f" Or choose another well: {others}." * bool(able)
+    return f" Or choose another well: {others}." * bool(able)
+
+
+def _lacking(study: Study, well: int, needs: Needs, able: Sequence[int]) -> list[Block]:
+    text = f"{well_names(study)[well]} has no {needs.what}. {needs.about}{other_wells(study, able)}"
     upload = Upload("file", f"Upload its {needs.what}", f"wells.{well}.{needs.key}", lambda new: needs.check(new, well))
     return [Words(text, "empty"), upload]

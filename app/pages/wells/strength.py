@@ -4,9 +4,10 @@ import numpy as np
 import xarray as xr
 
 from app.charts.spec import Axis, Chart, Mark, Panel, Series
+from app.charts.style import PALETTE
 from app.pages.bench.parts import Bench, Block, Control, Way, Words
 from app.pages.bench.usual import depth_field, framed, number
-from app.pages.wells.shared import well_tab
+from app.pages.wells.shared import other_wells, well_tab
 from app.readers import one_number
 from fracture_core import Study
 from fracture_core.study.boreholes.profile import Column, stress_profile
@@ -35,7 +36,7 @@ def has_rock(study: Study, well: int) -> bool:
 def no_log(study: Study, well: int) -> list[Block]:
     text = (
         f"{well_names(study)[well]} has no log with a cap and a reservoir. Strength, overburden and the stresses' "
-        "magnitudes need its sonics and density."
+        f"magnitudes need its sonics and density.{other_wells(study, study.settings.rock_wells)}"
     )
     return [Words(text, "empty"), Way("data", "Add a log and its zones on the Data page")]
 
@@ -75,7 +76,7 @@ def _tracks(data: xr.Dataset, column: Column) -> Chart:
             [
                 Series(name, shown[key].values, shown["tvd"].values)
                 if len(curves) > 1
-                else Series("", shown[key].values, shown["tvd"].values, colour="#1d2733")
+                else Series("", shown[key].values, shown["tvd"].values, colour=PALETTE[6])
                 for key, name in curves.items()
             ],
             marks=[Mark("" if k else "Reservoir", "y", float(top), float(base))],

@@ -12,6 +12,7 @@ from app.charts.shapes import mohr_circles
 from app.charts.spec import Axis, Chart, Image, Label, Marker, Panel, Series
 from app.pages.bench.parts import Apply, Bench, Block, Control, Table, Words
 from app.pages.bench.usual import framed, number
+from app.pages.wells.image_log_parts import pick_texts
 from app.pages.wells.shared import well_tab
 from app.readers import one_of
 from fracture_core import InputError, Study, fracture_tendency
@@ -27,6 +28,10 @@ _HEIGHT = 340
 _INK, _PICKS, _SETS, _CEMENT = "#1d2733", "#3aa5e8", "#e66100", "#00875f"
 _MARKERS: tuple[Marker, ...] = ("diamond", "square", "triangle", "circle", "cross", "ring")
 _TENDENCIES = {"dilation": "Dilation tendency", "slip": "Slip tendency"}
+_EXACT = (
+    "The chances allow for the spread of SHmax's azimuth, but take the stresses' magnitudes and the friction as exact, "
+    "so are too near 0 or 100%. Type the ends of their intervals to see how much that matters."
+)
 # Each variable's heading and format.
 _COLUMNS = {
     "strike": ("Strike", "03.0f"),
@@ -36,9 +41,9 @@ _COLUMNS = {
     "shear_stress": ("Shear (MPa)", ".1f"),
     "slip_tendency": ("Slip tendency", ".2f"),
     "dilation_tendency": ("Dilation tendency", ".2f"),
-    "prob_critical": ("Chance critical", ".0%"),
+    "prob_critical": ("Chance critical (exact stress)", ".0%"),
     "pressure_to_slip": ("Pressure to slip (MPa)", ".1f"),
-    "prob_open": ("Chance open, if uncemented", ".0%"),
+    "prob_open": ("Chance open (exact stress, no cement)", ".0%"),
 }
 _FORMATS = dict(_COLUMNS.values()) | {"Depth (m)": ".1f", "Its picks critical": ".0%"}
 
@@ -79,9 +84,7 @@ def _as_prior(study: Study) -> list[Block]:
 
 def _points(data: xr.Dataset, picks: Sequence[np.ndarray], sets: Sequence[np.ndarray]) -> list[Series]:
     """The picks and the sets at these x and y."""
-    rows = zip(*(data[name].values for name in ("depth", "dip", "dip_azimuth")), strict=True)
-    texts = np.array([f"{depth:.1f} m, dipping {dip:.0f}° to {azimuth:03.0f}°" for depth, dip, azimuth in rows])
-    series, cemented = [], data["cemented"].values
+    series, cemented, texts = [], data["cemented"].values, np.array(pick_texts(data))
     for name, chosen, colour in (("Picks", ~cemented, _PICKS), ("Logged as cemented", cemented, _CEMENT)):
         if chosen.any():
             x, y = (values[chosen] for values in picks)
@@ -102,8 +105,8 @@ def _mohr(data: xr.Dataset) -> Chart:
     sets = [data[name].values for name in ("set_normal_stress", "set_shear_stress")]
     series = [
         mohr_circles("", state.principal),
-        Series(f"Friction {friction:g}", [0, end], [0, friction * end], colour=_INK, dash="dash"),
         *_points(data, picks, sets),
+        Series(f"Friction {friction:g}", [0, end], [0, friction * end], colour=_INK, dash="dash"),
     ]
     named: list[tuple[float, str]] = []
     for stress, name in sorted([(state.shmin, "Shmin"), (state.sv, "Sv"), (state.shmax, "SHmax")]):
@@ -130,7 +133,7 @@ def _net(data: xr.Dataset, kind: str) -> Chart:
     )
     shmax = Series("SHmax", [state.azimuth, state.azimuth + 180], [0, 0], colour=_INK, dash="dash", stroke=1.5)
     image = Image(_TENDENCIES[kind], trend, plunge, values, "bilbao_r", (0, most))
-    panel = stereonet([shmax, *_points(data, picks, sets)], image=image)
+    panel = stereonet([*_points(data, picks, sets), shmax], image=image)
     caption = "Poles on the lower hemisphere, at equal area: a steep plane's is near the rim."
     return Chart("tendency-net", f"{_TENDENCIES[kind]} of every plane", [panel], caption=caption, height=_HEIGHT)
 
@@ -153,8 +156,7 @@ def _sets(data: xr.Dataset) -> Table:
     if data.sizes["pick"]:
         columns["Picks"] = data["set_count"].values.tolist()
         columns["Its picks critical"] = data["set_critical_share"].values.tolist()
-    caption = "Each set's mean plane, in the reservoir. Chances hold the spread of SHmax's azimuth."
-    caption += " They hold no error of the magnitudes: type the ends of their intervals to see how much that matters."
+    caption = f"Each set's mean plane, in the reservoir. {_EXACT}"
     caption += f" Past {state_of(data).principal[2]:.1f} MPa more pressure, the rock parts first."
     if "closure_stress" in data.attrs:
         closing = " The study's thinnest cracks close at {:,.1f} MPa, and its thickest at {:,.0f} MPa."
@@ -167,7 +169,8 @@ def _picks(data: xr.Dataset) -> Table:
     columns = {"Depth (m)": data["depth"].values.tolist(), "Type": data["type"].values.tolist()}
     columns |= {"Set": data["pick_set"].values.tolist(), **_columns(data, "")}
     del columns["Strike"]
-    return Table("tendency-picks", "Picks", columns, _FORMATS, "Each under the stress at its own depth.", wide=True)
+    caption = f"Each under the stress at its own depth. {_EXACT}"
+    return Table("tendency-picks", "Picks", columns, _FORMATS, caption, wide=True)
 
 
 def _has_stress(study: Study) -> bool:

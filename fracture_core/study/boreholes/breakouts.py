@@ -9,7 +9,7 @@ import xarray as xr
 
 from fracture_core.errors import InputError
 from fracture_core.io.calipers import Overrides, read_calipers
-from fracture_core.io.deviation import path_of, read_deviation
+from fracture_core.io.deviation import path_of
 from fracture_core.io.text import FilePath
 from fracture_core.notes import Note, notes_of, with_notes
 from fracture_core.study.boreholes.breakout_results import interpreted
@@ -21,9 +21,7 @@ from fracture_core.study.north import grid_turn
 from fracture_core.study.stage import Stage, stage
 from fracture_core.study.study import Study, placing
 from fracture_core.study.well_sites import site_stage
-from fracture_core.study.well_stages import check_same_depths, frame_stage, side_file, side_key
-
-_UNSURVEYED = 100.0  # metres of hole past the last station that may be taken as straight
+from fracture_core.study.well_stages import UNSURVEYED, check_same_depths, frame_stage, side_key, survey_of
 
 
 def find_breakouts(
@@ -95,11 +93,11 @@ def breakouts_stage(study: Study, number: int) -> Stage:
 
 def _surveyed(study: Study, number: int, calipers: xr.Dataset) -> xr.Dataset:
     """The well's survey gives the hole's direction wherever it reaches."""
-    survey = read_deviation(*side_file(study, number, "deviation", frame_stage(study, number).get()))
+    survey = survey_of(study, number)
     check_same_depths(calipers, survey)
     depth, path = calipers["depth"].values, path_of(survey)
-    east, north, _ = (path.offsets(depth + 0.5) - path.offsets(depth)).T
-    is_reached = depth <= float(survey["depth"][-1]) + _UNSURVEYED
+    east, north, _ = path.direction(depth).T
+    is_reached = depth <= float(survey["depth"][-1]) + UNSURVEYED
     for name, values in (
         ("inclination", path.inclination(depth)),
         ("hole_azimuth", np.degrees(np.arctan2(east, north))),

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from fracture_core.errors import InputError
-from fracture_core.io.deviation import path_of, read_deviation
+from fracture_core.io.deviation import path_of
 from fracture_core.io.laboratory_curve import read_laboratory_curve
 from fracture_core.io.logs.dipole_names import COMPONENTS
 from fracture_core.io.waveforms import Layout, read_waveforms
@@ -13,8 +13,7 @@ from fracture_core.stress.crossover import checked_curve
 from fracture_core.stress.crossover_verdict import with_ratios
 from fracture_core.stress.flexural import Floats, rotated
 from fracture_core.stress.flexural_log import dipole_anisotropy
-from fracture_core.stress.overburden import GRAVITY
-from fracture_core.study.boreholes.mud import mud_density
+from fracture_core.study.boreholes.mud import mud_pressure
 from fracture_core.study.boreholes.settings import Dipole, LaboratoryCurve
 from fracture_core.study.boreholes.wells import well_names, well_number
 from fracture_core.study.inputs import identity, locate
@@ -23,9 +22,7 @@ from fracture_core.study.north import grid_turn
 from fracture_core.study.stage import Stage, stage
 from fracture_core.study.study import Study
 from fracture_core.study.well_sites import site_stage
-from fracture_core.study.well_stages import check_same_depths, frame_stage, side_file, side_key
-
-_UNSURVEYED = 100.0  # metres of hole past the last station that may be taken as straight
+from fracture_core.study.well_stages import UNSURVEYED, check_same_depths, frame_stage, side_key, survey_of
 
 
 def well_dipole(study: StudyOrPath, well: int | str = 0) -> xr.Dataset:
@@ -37,9 +34,9 @@ def well_dipole(study: StudyOrPath, well: int | str = 0) -> xr.Dataset:
     if curve is None:
         return data
     if weight is None:
-        text = "No stress ratios: the laboratory curve is read at the mud's pressure. Give the well's mud_weight."
+        text = "No stress ratios: the laboratory curve is read at the mud's pressure. Give the well's mud weight."
         return with_notes(data, [Note("warning", text)])
-    return with_ratios(with_notes(data, notes), curve, 1e-6 * GRAVITY * mud_density(weight) * data["tvd"].values)
+    return with_ratios(with_notes(data, notes), curve, mud_pressure(weight, data["tvd"].values))
 
 
 def laboratory_curve(study: Study, number: int) -> tuple[Floats | None, list[Note]]:
@@ -97,9 +94,9 @@ def _analysis_stage(study: Study, number: int) -> Stage:
         tvd = depth = waveforms["depth"].values
         inclination = waveforms["inclination"].values
         if frame:
-            survey = read_deviation(*side_file(study, number, "deviation", frame.get()))
+            survey = survey_of(study, number)
             check_same_depths(waveforms, survey)
-            path, is_reached = path_of(survey), depth <= float(survey["depth"][-1]) + _UNSURVEYED
+            path, is_reached = path_of(survey), depth <= float(survey["depth"][-1]) + UNSURVEYED
             # Past its end a survey still shows that a hole has left the vertical.
             along = path.inclination(depth)
             inclination, tvd = np.where(is_reached, along, np.fmax(along, inclination)), path.offsets(depth)[:, 2]

@@ -3,16 +3,17 @@
 import numpy as np
 
 from fracture_core.notes import Note
-from fracture_core.stress.magnitudes import LEAST_ANGLE, Evidence, Magnitudes
+from fracture_core.stress.magnitudes import LEAST_ANGLE, WIDTH_ERROR, Evidence, Magnitudes
 from fracture_core.stress.polygon import REGIMES
 from fracture_core.study.boreholes.profile import Column
 from fracture_core.study.boreholes.wall import Wall
+from fracture_core.study.summary import chance_in_words
 
 _SURE, _RULED_OUT = 0.9, 0.05
 _UNNAMED = "No regime is named, since the strength is not calibrated."
 _FAR = 300.0  # metres over which a stress ratio should not be trusted to hold
 _RESCALED = 0.2  # of the logarithm of strength
-_SOURCES = {"depth": "the breakout's diameter", "width": "its width", "leak-off": "the leak-off test"}
+_SOURCES = {"depth": "the breakout's diameter", "width": "the breakout's width", "leak-off": "the leak-off test"}
 
 
 def _listed(words: list[str], joint: str = "and") -> str:
@@ -22,8 +23,6 @@ def _listed(words: list[str], joint: str = "and") -> str:
 def verdict(name: str, wall: Wall, evidence: Evidence, answer: Magnitudes) -> str:
     place = f"{name} at {wall.depth:,.1f} m"
     sources = _listed([_SOURCES[line] for line in answer.used] or ["the leak-off test"])
-    if "depth" not in answer.used:
-        sources = sources.replace("its width", "the breakout's width")
     if evidence.width is not None:
         sources = sources.replace("width", f"width of {evidence.width:g} degrees")
     check = f"Check the strength ({evidence.strength:.3g} MPa), the mud weight and the pore pressure"
@@ -58,7 +57,7 @@ def verdict(name: str, wall: Wall, evidence: Evidence, answer: Magnitudes) -> st
 def _regime(answer: Magnitudes) -> str:
     order = np.argsort(-answer.regime_probability)
     if (chance := answer.regime_probability[order[0]]) >= _SURE:
-        return f"The regime is {REGIMES[order[0]]} ({'over 99%' if chance > 0.99 else f'{chance:.0%}'})."
+        return f"The regime is {REGIMES[order[0]]} ({chance_in_words(chance)})."
     chances = [f"{REGIMES[k]} {answer.regime_probability[k]:.0%}" for k in order if answer.regime_probability[k] > 0.01]
     return f"The regime is uncertain: {', '.join(chances)}."
 
@@ -120,8 +119,8 @@ def magnitude_notes(column: Column, wall: Wall, evidence: Evidence, answer: Magn
     if len(answer.used) == 3 and answer.outcome == "point":
         low, _, high = answer.predicted_width
         assumptions.append(
-            f"The width, {evidence.width:g} degrees, agrees with the {low:.0f} to {high:.0f} that the diameter and the "
-            "leak-off test predict, and all three are used."
+            f"The diameter and the leak-off test predict a width of {low:.0f} to {high:.0f} degrees. With an error of "
+            f"{WIDTH_ERROR:g}, the {evidence.width:g} given does not contradict that, and all three are used."
         )
     if wall.is_intact:
         assumptions.append(

@@ -5,6 +5,7 @@ from typing import Annotated
 
 from pydantic import AfterValidator
 
+from fracture_core.physics.media import Values
 from fracture_core.stress.overburden import GRAVITY
 from fracture_core.stress.strength import PSI
 from fracture_core.study.fields import Number
@@ -43,11 +44,16 @@ def mud_density(given: float | str) -> float:
     return value * _DENSITIES[unit]
 
 
+def mud_pressure(weight: float | str, tvd: Values) -> Values:
+    """In MPa, at vertical depths in metres."""
+    return 1e-6 * GRAVITY * mud_density(weight) * tvd
+
+
 def leak_off_pressure(given: float | str, tvd: float) -> float:
     """In MPa, from MPa or a text with its unit, which may be that of an equivalent mud weight."""
     value, unit = _split(given, "mpa")
     if unit in _DENSITIES:
-        return 1e-6 * mud_density(given) * GRAVITY * tvd
+        return float(mud_pressure(given, tvd))
     if unit not in _PRESSURES or not 0 < value * _PRESSURES[unit] <= 500:
         raise ValueError(f"'{str(given)[:40]}' is no leak-off pressure|{_LEAK_OFF_REMEDY}")
     return value * _PRESSURES[unit]

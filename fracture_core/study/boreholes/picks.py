@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from fracture_core.io.well_rows import described
-from fracture_core.notes import Note, counted, with_notes
+from fracture_core.notes import Note, bearing, counted, with_notes
 from fracture_core.parallel import Progress
 from fracture_core.stress.fracture_sets import FEWEST_PICKS, FractureSet, find_sets
 from fracture_core.stress.terzaghi import MeanStrike, blind_angle, mean_strike, poles
@@ -104,7 +104,7 @@ def _remarks(data: xr.Dataset, sets: list[FractureSet], wanted: int | None) -> l
         text = f"Picks classed as {' and '.join(others)} are counted, here and in the well's strike on the maps."
         notes.append(Note("warning", text))
     if wanted:
-        text = f"image_logs.sets asks for {counted(wanted, 'set')}"
+        text = f"The study asks for {counted(wanted, 'set')}"
         text += (
             ", which the picks may not support."
             if wanted == len(sets)
@@ -122,9 +122,9 @@ def _remarks(data: xr.Dataset, sets: list[FractureSet], wanted: int | None) -> l
             notes.append(Note("assumption", text))
     steep = [one.strike for one in sets if one.dip >= STEEP_DIP]
     if np.isfinite(strike := float(data["well_strike"])) and len(steep) > 1:
-        listed = " and ".join(f"{it:03.0f}°" for it in steep)
-        text = f"The well's strike, {strike:03.0f}°, blends steep sets at {listed}, as waves do."
-        notes.append(Note("warning", f"{text} To invert for them all, give fractures.sets."))
+        listed = " and ".join(map(bearing, steep))
+        text = f"The well's strike, {bearing(strike)}, blends steep sets at {listed}, as waves do."
+        notes.append(Note("warning", f"{text} To invert for them all, give the rock model several sets."))
     top, base = data.attrs["interval"]
     text = (
         f"Each pick weighs 1 / cos of the angle between its pole and the hole, at most {most:g}: planes within "
@@ -137,8 +137,8 @@ def _remarks(data: xr.Dataset, sets: list[FractureSet], wanted: int | None) -> l
 def _typed_strike(study: Study, number: int, data: xr.Dataset) -> list[Note]:
     if (typed := study.settings.wells[number].strike) is None:
         return []
-    text = f"The maps use the strike typed for {data.attrs['name']}, {typed % 180:03.0f}°, and not that of these picks."
-    return [Note("warning", f"{text} Remove wells.{number}.strike to use them.")]
+    text = f"The maps use the strike typed for {data.attrs['name']}, {bearing(typed)}, and not that of these picks."
+    return [Note("warning", f"{text} Clear the well's strike to use them.")]
 
 
 def _sentence(data: xr.Dataset) -> str:
@@ -148,10 +148,10 @@ def _sentence(data: xr.Dataset) -> str:
         return f"{start} That is too few for a set." if count else start
     if not (sets := data.sizes["set"]):
         strike = float(data["rose_strike"])
-        lean = "and have no preferred strike" if np.isnan(strike) else f"though their strikes lean to {strike:03.0f}°"
+        lean = "and have no preferred strike" if np.isnan(strike) else f"though their strikes lean to {bearing(strike)}"
         return f"{start} They form no set, {lean}."
     main = {name: float(data[f"set_{name}"][0]) for name in _OF_SETS}
     lead = "They form one set, which" if sets == 1 else f"They form {sets} sets. The densest"
     apart = f"{'at most ' if main['blind_share'] > MOSTLY_BLIND else ''}{main['spacing']:.2g} m"
-    strike_text = f"{round(main['strike']) % 180:03d}° ±{max(main['strike_std'], 1):.0f}°"
+    strike_text = f"{bearing(main['strike'])} ±{max(main['strike_std'], 1):.0f}°"
     return f"{start} {lead} strikes {strike_text} and dips {main['dip']:.0f}°, with a mean spacing of {apart}."

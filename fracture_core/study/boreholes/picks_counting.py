@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from fracture_core.errors import InputError
-from fracture_core.io.deviation import path_of, read_deviation
+from fracture_core.io.deviation import path_of
 from fracture_core.io.picks import picks_from
 from fracture_core.io.well_rows import described, open_section
 from fracture_core.notes import Note, counted, notes_of, with_notes
@@ -17,10 +17,17 @@ from fracture_core.study.depths import bare_depth_notes, checked_interval
 from fracture_core.study.north import grid_turn
 from fracture_core.study.stage import Stage, stage
 from fracture_core.study.study import Study
-from fracture_core.study.well_stages import check_same_depths, frame_stage, reservoir_of, side_file, side_key
+from fracture_core.study.well_stages import (
+    UNSURVEYED,
+    check_same_depths,
+    frame_stage,
+    reservoir_of,
+    side_file,
+    side_key,
+    survey_of,
+)
 
 STEEP_DIP = 60.0
-_UNSURVEYED = 100.0  # metres of hole past the last station that may be taken as straight
 
 
 def picks_stage(study: Study, number: int) -> Stage:
@@ -127,9 +134,9 @@ def _hole(
     """The hole's direction and the vertical depth at each pick."""
     depth = picks["depth"].values
     if study.settings.wells[number].deviation:
-        survey = read_deviation(*side_file(study, number, "deviation", frame_stage(study, number).get()))
+        survey = survey_of(study, number)
         check_same_depths(survey.assign(depth=survey["depth"].assign_attrs(curve=survey.attrs["depth_column"])), picks)
-        if depth[-1] > (last := float(survey["depth"][-1])) + _UNSURVEYED:
+        if depth[-1] > (last := float(survey["depth"][-1])) + UNSURVEYED:
             text = f"{survey.attrs['file']} ends at {last:.0f} m, and the picks at {depth[-1]:.0f} m"
             notes.append(Note("warning", f"{text}. The hole is taken to run straight on: check both depth units."))
         notes += notes_of(survey)

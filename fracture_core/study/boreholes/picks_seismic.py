@@ -11,14 +11,14 @@ from fracture_core.errors import InputError
 from fracture_core.io.prestack.traces import METRES
 from fracture_core.io.well_rows import described
 from fracture_core.lattice import Lattice
-from fracture_core.notes import Note, notes_of, with_notes
+from fracture_core.notes import Note, bearing, notes_of, with_notes
 from fracture_core.parallel import Progress
-from fracture_core.physics.directions import concentration_of, spread_of
+from fracture_core.physics.directions import concentration_of, degrees_apart, spread_of, turn
 from fracture_core.physics.media import Floats
 from fracture_core.study.boreholes.picks_counting import STEEP_DIP
 from fracture_core.study.geology.proposals import Proposal
 from fracture_core.study.results import run_study
-from fracture_core.study.strike_sources.comparing import SHARED_ERROR, limit, sources_in, strike_of
+from fracture_core.study.strike_sources.comparing import SHARED_ERROR, limit, periodic_mean, sources_in, strike_of
 from fracture_core.study.strike_sources.results import strike_sources
 from fracture_core.study.strike_sources.table import directional, sources_of
 from fracture_core.study.study import Study
@@ -60,16 +60,16 @@ def strike_proposals(study: Study, number: int, data: xr.Dataset) -> dict[str, P
     return found
 
 
-def _prior(study: Study, number: int, strike: float, spread: float, turn: float) -> Proposal:
-    others = [abs(_turn(strike, other)) for k, other in _wells_strikes(study) if k != number]
+def _prior(study: Study, number: int, strike: float, spread: float, offset: float) -> Proposal:
+    others = [degrees_apart(strike, other) for k, other in _wells_strikes(study) if k != number]
     between = max(_ONE_PLACE, float(np.sqrt(np.mean(np.square(others)))) if others else 0.0)
-    first, kappa = float(round(strike - turn) % 180), float(f"{concentration_of(np.hypot(spread, between)):.2g}")
+    first, kappa = float(round(strike - offset) % 180), float(f"{concentration_of(np.hypot(spread, between)):.2g}")
     why = "for one place in a field" if between == _ONE_PLACE else "by which the other wells differ"
     effect = (
         f"Strike {first:03.0f}° and concentration {kappa:g}, from the fractures' scatter of "
         f"{spread:.0f}°, and {between:.0f}° {why}."
     )
-    effect += f" The model's first set lies {-turn:+.0f}° from the mean of its sets." if turn else ""
+    effect += f" The model's first set lies {-offset:+.0f}° from the mean of its sets." if offset else ""
     if not isinstance(study.settings.prior.strike, float | None):
         effect += " It replaces a prior that varies over the map."
     return Proposal({"prior.strike": first, "prior.strike_concentration": kappa}, effect)
@@ -84,10 +84,6 @@ def _wells_strikes(study: Study) -> Iterator[tuple[int, float]]:
                 yield number, strike + model_turn(study)
 
 
-def _turn(start: float, end: float, period: float = 180) -> float:
-    return (end - start + period / 2) % period - period / 2
-
-
 def with_seismic(study: Study, number: int, data: xr.Dataset, progress: Progress | None) -> xr.Dataset:
     """Adds each `source` that has strikes near the well, and the attribute `seismic_sentence`."""
     notes: list[Note] = []
@@ -95,7 +91,7 @@ def with_seismic(study: Study, number: int, data: xr.Dataset, progress: Progress
     strike, error = float(data["well_strike"]), float(data["well_strike_std"])
     mean, std, spread = np.array([_averaged(one) for one in around]).reshape(-1, 3).T
     periods = np.array([one.period for one in around], int)
-    difference = np.array([_turn(strike, *pair) for pair in zip(mean, periods, strict=True)], float)
+    difference = np.array([turn(own, strike, period) for own, period in zip(mean, periods, strict=True)], float)
     mean = np.where(np.isfinite(difference), (strike + difference) % 180, mean)
     difference_std = np.sqrt(error**2 + std**2 + 2 * SHARED_ERROR**2)
     roses = [petals(np.r_[one.strikes, one.strikes + one.period]) for one in around]
@@ -156,10 +152,8 @@ def _known(label: str, period: int, strikes: Floats, stds: Floats, near: np.ndar
 
 def _averaged(one: _Around) -> tuple[float, float, float]:
     """The mean strike, its error and the cells' spread."""
-    times = 360 / one.period
-    mean = np.exp(1j * times * np.radians(one.strikes)).mean()
-    spread = float(spread_of(abs(mean), one.period))
-    strike = float(np.degrees(np.angle(mean)) / times % one.period) if abs(mean) >= _NO_DIRECTION else np.nan
+    mean, resultant = periodic_mean(one.strikes, one.period)
+    strike, spread = mean if resultant >= _NO_DIRECTION else np.nan, float(spread_of(resultant, one.period))
     return strike, max(float(np.median(one.stds)), spread / len(one.strikes) ** 0.5), min(spread, one.period / 12**0.5)
 
 
@@ -187,7 +181,7 @@ def _sentence(study: Study, data: xr.Dataset) -> str:
         return "Its steep fractures are too few or too scattered for one strike to compare with the seismic."
     worst = data.isel(source=int(np.nanargmax(abs(data["seismic_difference"] / data["seismic_difference_std"]))))
     gap = f"{abs(float(worst['seismic_difference'])):.0f}° ±{float(worst['seismic_difference_std']):.0f}°"
-    start = f"Its steep fractures strike {round(strike) % 180:03d}°"
+    start = f"Its steep fractures strike {bearing(strike)}"
     if worst["seismic_disagrees"]:
         return f"{start}, and the seismic disagrees: {worst['source'].item()} by {gap}."
     twofold = " and ".join(data["source"].values[data["seismic_period"].values == 90])

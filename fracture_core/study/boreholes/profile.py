@@ -6,18 +6,18 @@ import numpy as np
 import xarray as xr
 
 from fracture_core.errors import InputError
-from fracture_core.io.deviation import path_of, read_deviation
+from fracture_core.io.deviation import path_of
 from fracture_core.io.tables.columns import fold
 from fracture_core.io.well_rows import described
 from fracture_core.notes import Note, notes_of, with_notes
 from fracture_core.physics.media import Floats
-from fracture_core.stress.overburden import GRAVITY, HYDROSTATIC, SURFACE_DENSITY, is_too_light, overburden
+from fracture_core.stress.overburden import HYDROSTATIC, SURFACE_DENSITY, is_too_light, overburden
 from fracture_core.stress.strength import CORE_ERROR, LAW_ERROR, gamma_ray_limits, rock_strength
-from fracture_core.study.boreholes.mud import mud_density
+from fracture_core.study.boreholes.mud import mud_pressure
 from fracture_core.study.boreholes.wells import well_names
 from fracture_core.study.depths import bare_depth_notes, metres
 from fracture_core.study.study import Study
-from fracture_core.study.well_stages import side_file, zoned_stage
+from fracture_core.study.well_stages import survey_of, zoned_stage
 
 _CURVES = {
     "tvd": ("true vertical depth", "m"),
@@ -51,9 +51,7 @@ class Column:
         self.study, self.number, self.well = study, number, study.settings.wells[number]
         self.name, self.log = well_names(study)[number], zoned_stage(study, number).get()
         depth, per_unit = self.log["depth"].values, self.log.attrs["metres_per_depth_unit"]
-        self.path = None
-        if self.well.deviation:
-            self.path = path_of(read_deviation(*side_file(study, number, "deviation", self.log)))
+        self.path = path_of(survey_of(study, number)) if self.well.deviation else None
         top, base = np.clip(np.array(self.log.attrs["reservoir"]) * per_unit, depth[0], depth[-1])
         if top == base:
             cause = f"the log of {self.name} does not reach the reservoir"
@@ -80,7 +78,7 @@ class Column:
         tvd = self.tvd(depth)
         in_sea, in_rock = np.clip(tvd - self.air_gap, 0, self.water), np.maximum(tvd - self.air_gap - self.water, 0)
         pore = (self.sea_gradient * in_sea + self.gradient * in_rock) / 1000
-        mud = pore if self.well.mud_weight is None else 1e-6 * GRAVITY * mud_density(self.well.mud_weight) * tvd
+        mud = pore if self.well.mud_weight is None else mud_pressure(self.well.mud_weight, tvd)
         sv, sv_std = self.weight.at(tvd)
         return Pressures(tvd, sv, np.hypot(sv_std, sv - self.as_logged.at(tvd)[0]), pore, np.maximum(mud, 0))
 
@@ -90,8 +88,7 @@ class Column:
         if stress.pore_gradient is not None:
             text = f"Pore pressure grows by {stress.pore_gradient:g} MPa/km{' from sea level' * bool(self.water)}."
             return stress.pore_gradient, stress.pore_gradient, Note("assumption", text)
-        given = self.study.settings.fluids.pressure if stress.pore_pressure is None else stress.pore_pressure
-        if given is None:
+        if (given := pore_pressure(self.study)) is None:
             text = f"Pore pressure is taken as hydrostatic, {HYDROSTATIC:g} MPa/km. Give it if it has been measured."
             return HYDROSTATIC, HYDROSTATIC, Note("assumption", text)
         below = float(self.tvd(self.middle)) - self.air_gap
@@ -134,11 +131,12 @@ class Column:
         return notes
 
 
-_SURFACE = 'Give depths downward from the rig floor, and water_depth and air_gap in metres, or as in "300 ft"'
+_SURFACE = 'Give depths downward from the rig floor, and the water depth and air gap in metres, or as in "300 ft"'
 
 
-def pressures_at(study: Study, number: int, depth: Floats | float) -> Pressures:
-    return Column(study, number).at(depth)
+def pore_pressure(study: Study) -> float | None:
+    typed = study.settings.stress.pore_pressure
+    return study.settings.fluids.pressure if typed is None else typed
 
 
 def reservoir_overburden(study: Study, number: int) -> tuple[float, list[Note]]:

@@ -52,7 +52,7 @@ def written_lines(study: Study) -> tuple[list[Floats], list[int], bool, list[Not
         traces = outline_traces(recognise(locate(study, model.file, outline_key(study))))
         points, counts, polygons, stated = traces.points, traces.counts, traces.polygon.tolist(), traces.crs
         notes += [note for note in traces.notes if note.level == "warning"]
-        notes += [Note("info", f"The outline is that of {model.file}, not stress.plate.points.")] * bool(model.points)
+        notes += [Note("info", f"The outline is that of {model.file}, not the typed one.")] * bool(model.points)
     if len(counts) > _MOST_LINES:
         raise InputError(f"there are {len(counts):,} lines", "Export the one plate", place=outline_key(study))
     could_be_degrees, crs = bool(np.all(np.abs(points) <= (360, 90))), stated_crs(stated)
@@ -65,7 +65,7 @@ def written_lines(study: Study) -> tuple[list[Floats], list[int], bool, list[Not
             network.set_network_enabled(False)
             points = np.column_stack(Transformer.from_crs(crs, "EPSG:4326", always_xy=True).transform(*points.T))
     elif in_degrees and model.coordinates is None and crs is None and stated != DEGREES:
-        text = 'The outline is read as longitude and latitude. If it is not, set stress.plate.coordinates = "map".'
+        text = 'The outline is read as longitude and latitude. If not, put coordinates = "map" in [stress.plate].'
         notes.append(Note("assumption", text))
     is_swapped = model.coordinates is None and not could_be_degrees and np.all(np.abs(points) <= (90, 360))
     if is_swapped or (in_degrees and not np.all(np.abs(points) <= (360, 90))):

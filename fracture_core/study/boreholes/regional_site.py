@@ -26,7 +26,7 @@ class Site(NamedTuple):
 
     def on_globe(self, thing: str) -> Plane:
         if self.plane is None:
-            remedy = "Give its longitude and latitude in [stress], or a crs and a map or a well's x and y"
+            remedy = "Give its longitude and latitude, or a crs and a map or a well's x and y"
             cause = f"the study's place on the globe is not known, so {thing} cannot be placed"
             raise InputError(cause, remedy, place="stress.longitude")
         return self.plane
@@ -43,7 +43,9 @@ def study_site(study: Study) -> Site:
         if has_crs and (wells := _typed_wells(study)) is not None:
             gap = Plane(longitude, latitude).distance(*geographic(study, wells.real, wells.imag))[0]
             if gap > _FAR:
-                text = f"stress.longitude and latitude are used, but lie {gap / 1000:,.0f} km from the study's wells."
+                text = (
+                    f"The typed longitude and latitude are used, but lie {gap / 1000:,.0f} km from the study's wells."
+                )
                 notes.append(Note("warning", text))
     elif has_crs and (centre := map_centre(study)) is not None:
         longitude, latitude = (float(part) for part in geographic(study, centre.real, centre.imag))

@@ -5,7 +5,7 @@ import xarray as xr
 
 from fracture_core.io.stress_records import REGIMES
 from fracture_core.io.well_rows import described
-from fracture_core.notes import Note, counted, with_notes
+from fracture_core.notes import Note, bearing, counted, with_notes
 from fracture_core.physics.directions import turn
 from fracture_core.stress.breakouts import RANK_BOUNDS
 from fracture_core.stress.records import CHANCE_MISFIT, LEAST_PLACES, SAME_PLACE, WIDEST_SPREAD
@@ -33,10 +33,6 @@ def with_verdict(data: xr.Dataset) -> xr.Dataset:
     return with_notes(data.assign(answer).assign_attrs(sentence=sentence, source=able[0] if able else ""), notes)
 
 
-def _bearing(azimuth: xr.DataArray) -> str:
-    return f"{round(float(azimuth)) % 180:03d}°"
-
-
 def _of_records(data: xr.Dataset, notes: list[Note]) -> str:
     about = data.attrs
     quality = "A" if about["quality"] == "A" else f"A to {about['quality']}"
@@ -60,7 +56,7 @@ def _of_records(data: xr.Dataset, notes: list[Note]) -> str:
         text = f"The nearest record is {about['nearest']:.0f} km away. Salt, faults and relief can turn stress in less."
         notes.append(Note("warning", text))
     spread = float(data["records_azimuth_std"])
-    return f"SHmax is {_bearing(data['records_azimuth'])} ± {spread:.0f}°, from {found}{_regime(data)}."
+    return f"SHmax is {bearing(data['records_azimuth'])} ± {spread:.0f}°, from {found}{_regime(data)}."
 
 
 def _regime(data: xr.Dataset) -> str:
@@ -77,7 +73,7 @@ def _of_plate(data: xr.Dataset, notes: list[Note]) -> tuple[float, str]:
     """Its spread is how far it misses the records. It has none if they refute it."""
     if np.isnan(data["plate_azimuth"]):
         return np.nan, "The plate cannot tell SHmax: at the study its two horizontal stresses are nearly equal."
-    about, gives = data.attrs, f"The plate gives {_bearing(data['plate_azimuth'])}"
+    about, gives = data.attrs, f"The plate gives {bearing(data['plate_azimuth'])}"
     if about.get("tested_effective", 0) < LEAST_PLACES:
         if about.get("plate_scatter", 0) > _UNTESTED:
             return np.nan, f"{gives}, but the few records in it disagree, by {float(data['plate_misfit']):.0f}°."

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fracture_core.errors import InputError
-from fracture_core.notes import Note
+from fracture_core.notes import Note, bearing
 from fracture_core.study.settings import Settings
 
 SHMAX = "shmax"  # as `prior.strike` takes it
@@ -20,7 +20,7 @@ class Shmax(NamedTuple):
 
     @property
     def text(self) -> str:
-        return f"{round(self.azimuth) % 180:03d}° ±{self.spread:.0f}°"
+        return f"{bearing(self.azimuth)} ±{self.spread:.0f}°"
 
     @property
     def strike_spread(self) -> float:
@@ -33,7 +33,7 @@ def shmax_of(settings: Settings) -> Shmax | None:
         return None
     if stress.shmax_azimuth_std is not None:
         return Shmax(stress.shmax_azimuth % 180, stress.shmax_azimuth_std, [])
-    text = f"The azimuth of SHmax has no stress.shmax_azimuth_std, so {USUAL_SPREAD:g} degrees is used."
+    text = f"No spread is given for the azimuth of SHmax, so {USUAL_SPREAD:g} degrees is used."
     return Shmax(stress.shmax_azimuth % 180, USUAL_SPREAD, [Note("assumption", text)])
 
 

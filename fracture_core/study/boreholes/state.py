@@ -10,7 +10,7 @@ from fracture_core.notes import Note, counted
 from fracture_core.physics.closure import closure_stress
 from fracture_core.physics.media import Floats
 from fracture_core.stress.tendency import StressState, open_share
-from fracture_core.study.boreholes.profile import pressures_at, reservoir_overburden
+from fracture_core.study.boreholes.profile import Column, pore_pressure, reservoir_overburden
 from fracture_core.study.boreholes.shmax import SHMAX, required_shmax
 from fracture_core.study.boreholes.wells import well_names
 from fracture_core.study.rock_stages import mean_rock, rocks_stage
@@ -20,6 +20,7 @@ from fracture_core.study.well_stages import frame_stage, reservoir_of
 _MPA = 1e6
 _FAR = 0.25  # the change of effective stress past which one gradient is doubtful
 _UNLIKE = 0.15  # more than an unlogged overburden explains
+_USUAL_GRADIENTS = (18.0, 28.0)  # MPa/km of Sv
 _LEAST_SCALE = 1e-3  # at the surface, where ratios of stress must still exist
 
 
@@ -44,11 +45,6 @@ class Closure(NamedTuple):
 def closure_of(study: Study) -> Closure:
     host = mean_rock(rocks_stage(study).get(), "host")
     return Closure(float(closure_stress(host, 1.0)) / _MPA, *study.settings.fractures.aspect_ratio)
-
-
-def pore_pressure(study: Study) -> float | None:
-    typed = study.settings.stress.pore_pressure
-    return study.settings.fluids.pressure if typed is None else typed
 
 
 def has_sv(study: Study) -> bool:
@@ -79,10 +75,10 @@ def stress_state(study: Study, well: int = 0) -> tuple[StressState, list[Note]]:
     state, friction = StressState(shmax, shmin, sv, pressure, *direction[:2]), study.settings.stress.friction
     notes += _against_logs(study, well)
     if study.settings.stress.pore_pressure is None:
-        notes.append(Note("assumption", f"The pore pressure is fluids.pressure, {pressure:g} MPa."))
+        notes.append(Note("assumption", f"The pore pressure is that of the study's fluids, {pressure:g} MPa."))
     if state.greatest_slip_tendency > 1.05 * friction:
         text = (
-            f"These stresses need a friction of {state.greatest_slip_tendency:.2f}, and stress.friction is "
+            f"These stresses need a friction of {state.greatest_slip_tendency:.2f}, and the study's is "
             f"{friction:g}: faults would have slipped and relieved them. Check the stresses and the pore pressure."
         )
         notes.append(Note("warning", text))
@@ -97,7 +93,7 @@ def _against_logs(study: Study, well: int) -> list[Note]:
         return []
     logged = reservoir_overburden(study, well)[0]
     text = (
-        f"stress.sv is {typed:g} MPa, but the overburden at {well_names(study)[well]} weighs {logged:.1f} MPa. "
+        f"The study's Sv is {typed:g} MPa, but the overburden at {well_names(study)[well]} weighs {logged:.1f} MPa. "
         "Check that the stresses are those of this well's reservoir."
     )
     return [Note("warning", text)] if abs(typed - logged) > _UNLIKE * logged else []
@@ -125,7 +121,7 @@ def vertical_stress(study: Study, pressure: float, well: int = 0) -> tuple[float
     logged = study.settings.rock_wells
     well = well if well in logged else logged[0]
     (sv, notes), name = reservoir_overburden(study, well), well_names(study)[well]
-    _check_held(pressure, f"Sv by the logs of {name}", sv, "Check the pore pressure, or give stress.sv")
+    _check_held(pressure, f"Sv by the logs of {name}", sv, "Check the pore pressure, or give Sv")
     return sv, [Note("assumption", f"Sv, {sv:.1f} MPa, is the overburden at {name}, from its logs."), *notes]
 
 
@@ -135,27 +131,39 @@ def _check_held(pressure: float, name: str, stress: float, remedy: str = "") -> 
         raise InputError(cause, remedy or "Give total stresses, not effective ones", place="stress.pore_pressure")
 
 
-def depth_scale(study: Study, well: int, depth: Floats, tvd: Floats) -> tuple[Floats, list[Note]]:
+def depth_scale(study: Study, well: int, depth: Floats, tvd: Floats, sv: float) -> tuple[Floats, list[Note]]:
     """The effective stresses at these measured and vertical depths, in order, over those of `stress_state`."""
     reservoir = reservoir_of(frame_stage(study, well).get())
     middle = float(np.median(depth) if reservoir is None else np.mean(reservoir))
+    notes = []
     if study.settings.wells[well].has_rock:
-        there = pressures_at(study, well, np.r_[depth, middle])
+        there = Column(study, well).at(np.r_[depth, middle])
         load, by = np.asarray(there.sv - there.pore_pressure), "the effective overburden"
     else:
         past_picks = middle - np.clip(middle, depth[0], depth[-1])
         load, by = np.r_[tvd, np.interp(middle, depth, tvd) + past_picks], "vertical depth"
+        notes += _against_depth(well_names(study)[well], sv, float(load[-1]))
     scale = np.maximum(load[:-1] / load[-1], _LEAST_SCALE) if load[-1] > 0 else np.ones(len(depth))
     where = "the picks, as the well has no reservoir" if reservoir is None else "the reservoir"
     text = (
-        f"[stress] holds at {middle:,.0f} m, the middle of {where}. At each pick the effective stresses are scaled "
+        f"The stresses hold at {middle:,.0f} m, the middle of {where}. At each pick the effective stresses are scaled "
         f"with {by}, so their ratios and the direction of SHmax do not change with depth."
     )
-    notes = [Note("assumption", text)]
+    notes.append(Note("assumption", text))
     if far := np.count_nonzero(np.abs(scale - 1) > _FAR):
         text = f"The stress at {counted(far, 'pick')} is scaled by over {_FAR:.0%} from the reservoir's, and is rough."
         notes.append(Note("warning", text))
     return scale, notes
+
+
+def _against_depth(name: str, sv: float, tvd: float) -> list[Note]:
+    """For a well without logs to weigh, whose Sv is typed or another well's."""
+    least, most = (gradient * tvd / 1000 for gradient in _USUAL_GRADIENTS)
+    text = (
+        f"Sv is {sv:.1f} MPa, but at {name} the stresses are taken to hold {tvd:,.0f} m down, where the overburden "
+        f"weighs {least:.0f} to {most:.0f} MPa (less under deep water). Give the stresses of that depth."
+    )
+    return [] if least <= sv <= most else [Note("warning", text)]
 
 
 def set_planes(study: Study) -> tuple[Floats, Floats, list[Note]]:
@@ -163,7 +171,7 @@ def set_planes(study: Study) -> tuple[Floats, Floats, list[Note]]:
     settings, notes = study.settings, []
     strike, azimuth = settings.prior.strike, settings.stress.shmax_azimuth
     if azimuth is None or not (isinstance(strike, float) or strike == SHMAX):
-        text = "Without both an azimuth of SHmax and one prior.strike, the first set is taken to run along SHmax."
+        text = "Without both an azimuth of SHmax and one prior strike, the first set is taken to run along SHmax."
         notes.append(Note("assumption", text))
     first = strike if isinstance(strike, float) and azimuth is not None else azimuth or 0.0
     turn, dip = np.array([(one.turn, one.dip) for one in settings.fractures.sets]).T

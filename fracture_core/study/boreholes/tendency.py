@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from fracture_core.errors import InputError
-from fracture_core.notes import Note, counted, notes_of, with_notes
+from fracture_core.notes import Note, bearing, counted, notes_of, with_notes
 from fracture_core.physics.media import Floats
 from fracture_core.stress.tendency import StressState, dilation_tendency, tractions
 from fracture_core.study.boreholes.picks import well_fractures
@@ -15,9 +15,10 @@ from fracture_core.study.boreholes.state import Closure, closure_of, depth_scale
 from fracture_core.study.boreholes.wells import well_number
 from fracture_core.study.loading import StudyOrPath, as_study
 from fracture_core.study.study import Study, check_rocks, naming
+from fracture_core.study.summary import chance_in_words
 
 MOSTLY = 0.5
-_CAUTION = "These are tendencies, with the magnitudes taken as exact: cemented fractures do not follow them."
+_CAUTION = "The stresses' magnitudes are taken as exact, so all this is too sure. Cemented fractures may differ."
 _CEMENTED = re.compile(r"resist|(?<![a-z])res(?![a-z])|heal|seal|cement|mineral|closed|filled|vein", re.IGNORECASE)
 _CLEAR_LEAD = 0.1  # of dilation tendency, by which one set must lead to be named
 _PICKS_AT_ONCE = 2000
@@ -31,11 +32,11 @@ _MEANINGS = {
     "dilation_tendency": ("(S1 - Sn) / (S1 - S3)", "1"),
     "dilation_tendency_std": ("its standard deviation under the spread of SHmax's azimuth", "1"),
     "critical": ("whether slip tendency reaches the friction", "1"),
-    "prob_critical": ("chance of that, under the spread of SHmax's azimuth", "1"),
+    "prob_critical": ("chance of that, under the spread of SHmax's azimuth, with exact magnitudes", "1"),
     "pressure_to_slip": ("rise of pore pressure that makes it slip, at fixed total stress", "MPa"),
     "least_aspect_ratio": ("thinnest smooth crack that stays open", "1"),
     "open_share": ("share of the study's aspect ratios that stay open", "1"),
-    "prob_open": ("chance of being open, over the aspect ratios and the spread of SHmax's azimuth", "1"),
+    "prob_open": ("chance of being open, over the aspect ratios and SHmax's azimuth, with exact magnitudes", "1"),
     "depth": ("measured depth", "m"),
     "stress_scale": ("effective stresses here over those in the reservoir", "1"),
     "cemented": ("whether its type says cemented, healed or resistive", "1"),
@@ -133,7 +134,7 @@ def _closure(study: Study, notes: list[Note]) -> Closure | None:
 
 def _of_study(study: Study, judge: _Judge, notes: list[Note]) -> xr.Dataset:
     dip, dip_azimuth, about_sets = set_planes(study)
-    text = "There are no picks, so these are the study's own fractures.sets: an assumption, not a measurement."
+    text = "There are no picks, so these are the study's own fracture sets: an assumption, not a measurement."
     notes += [Note("warning", text), *about_sets]
     none = np.empty(0)
     picks = judge.planes(none, none) | {"depth": none, "stress_scale": none, "cemented": none > 0}
@@ -148,7 +149,7 @@ def _of_well(study: Study, well: int, judge: _Judge, notes: list[Note]) -> xr.Da
     depth, tvd, dip, dip_azimuth, types, members = (
         chosen[name].values for name in ("depth", "tvd", "dip", "dip_azimuth", "type", "pick_set")
     )
-    scale, about_depth = depth_scale(study, well, depth, tvd) if len(depth) else (depth, [])
+    scale, about_depth = depth_scale(study, well, depth, tvd, judge.state.sv) if len(depth) else (depth, [])
     notes += [*about_depth, *(note for note in notes_of(found) if note.level == "warning")]
     cemented = np.array([bool(_CEMENTED.search(text)) for text in types], bool)
     picks = judge.planes(dip, dip_azimuth, scale) | {"depth": depth, "stress_scale": scale, "cemented": cemented}
@@ -189,7 +190,7 @@ def _sentence(data: xr.Dataset, state: StressState) -> str:
         closing += f": that takes a ratio under {least.max():.2g}." if share.any() else "."
     else:
         mean = data[f"{prefix}prob_open"].values.mean()
-        closing = f" At the study's aspect ratios a {noun} has a {mean:.0%} chance of being open."
+        closing = f" At the study's aspect ratios a {noun}'s chance of being open is {chance_in_words(mean)}."
     return f"{_leading_set(data, state)} {slipping}.{closing} {_CAUTION}"
 
 
@@ -216,7 +217,7 @@ def _leading_set(data: xr.Dataset, state: StressState) -> str:
 
 def _set_in_words(one: xr.Dataset) -> str:
     cemented = ", but logged as cemented" * bool(one["set_cemented_share"] > MOSTLY)
-    return f"set {int(one['set'])} (strike {round(float(one['set_strike'])) % 180:03d}°{cemented})"
+    return f"set {int(one['set'])} (strike {bearing(one['set_strike'])}{cemented})"
 
 
 def _cautions(study: Study, data: xr.Dataset) -> list[Note]:
@@ -227,7 +228,7 @@ def _cautions(study: Study, data: xr.Dataset) -> list[Note]:
         )
         notes.append(Note("warning", text))
     if fractures.fill is not None and fractures.filled_share:
-        notes.append(Note("warning", "The study's fractures.fill props cracks open: closure is for unfilled ones."))
+        notes.append(Note("warning", "The study's mineral fill props cracks open: closure is for unfilled ones."))
     text = (
         f"Planes are smooth and cohesionless, with a friction of {data.attrs['friction']:g}, and one principal stress "
         "is vertical. Cement may seal a favoured fracture, or prop open one that the stress would close. The chances "

@@ -105,7 +105,7 @@ def _check_depth(column: Column, depth: float) -> None:
 def _check_strength(column: Column, wall: Wall) -> None:
     if np.isnan(wall.strength):
         cause = f"{column.name} lacks a sonic or the density at {wall.depth:g} m, so the strength there is unknown"
-        raise InputError(cause, "Choose another breakout, or give stress.strength")
+        raise InputError(cause, "Choose another breakout, or give one strength from core")
 
 
 def _typed_radius(diameter: float | None, bit_size: float | None) -> float:

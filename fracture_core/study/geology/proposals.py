@@ -12,6 +12,7 @@ from fracture_core.study.study import Study
 
 HUDSON_LIMIT = 0.1
 _LARGEST_DENSITY = 0.5
+_MEANS = {"prior.mean": "the prior mean", "prior.fault_mean": "the mean on faults"}
 
 
 class Proposal(NamedTuple):
@@ -66,13 +67,13 @@ def density_proposal(study: Study, means: Mapping[str, float], notes: list[Note]
         notes.append(Note("warning", text))
         return None
     changes: dict[str, Any] = dict(means)
-    effect = f"Sets {' and '.join(f'{key} to {mean:g}' for key, mean in means.items())}"
+    effect = f"Sets {' and '.join(f'{_MEANS[key]} to {mean:g}' for key, mean in means.items())}"
     if least <= low or most >= high:
         top = min(2 * most, 1.2 * HUDSON_LIMIT if is_hudson else _LARGEST_DENSITY)
         wider = changes["fractures.density"] = [0.0 if least <= low else low, rounded(top) if most >= high else high]
         outside = least if least <= low else most
-        notes.append(Note("warning", f"{outside:g} is not inside fractures.density, {low:g} to {high:g}."))
-        effect += f", and widens fractures.density to run from {wider[0]:g} to {wider[1]:g}"
+        notes.append(Note("warning", f"{outside:g} is not inside the density range, {low:g} to {high:g}."))
+        effect += f", and widens the density range to run from {wider[0]:g} to {wider[1]:g}"
     prior = study.settings.prior
     if not isinstance(prior.mean, float | None):
         effect += ", in place of the map of prior means"

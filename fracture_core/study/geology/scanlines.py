@@ -165,7 +165,7 @@ def _out_of_range(study: Study, total: Floats) -> list[Note]:
         text = f"{past} of {len(total)} stations total more than {HUDSON_LIMIT:g}, the limit of Hudson's theory."
         notes.append(Note("warning", text))
     if outside := np.count_nonzero((total < low) | (total > high)):
-        text = f"{outside} of {len(total)} stations lie outside fractures.density, {low:g} to {high:g}"
+        text = f"{outside} of {len(total)} stations lie outside the density range, {low:g} to {high:g}"
         notes.append(Note("warning", f"{text}, where no answer can."))
     return notes
 
@@ -201,7 +201,7 @@ def _prior(study: Study, data: xr.Dataset, notes: list[Note]) -> tuple[xr.Datase
         notes.append(Note("info", text))
     proposal = density_proposal(study, means, notes)
     if proposal and decay:
-        effect = f"{proposal.effect} Sets prior.decay to {decay:g} {settings.xy_unit} on both sides."
+        effect = f"{proposal.effect} Sets the decay to {decay:g} {settings.xy_unit} on both sides."
         proposal = Proposal({**proposal.changes, "prior.decay": decay}, effect)
     return data, proposal, finding
 
@@ -214,7 +214,7 @@ def _orientation(data: xr.Dataset, notes: list[Note]) -> dict[str, Proposal]:
     variance = np.nanmean(np.radians(2 * np.asarray(turn(own, strikes[0]))) ** 2)
     first, concentration = float(round(strikes[0]) % 180), rounded(1 / max(variance, 1 / _MOST_CONCENTRATION))
     strike = {"prior.strike": first, "prior.strike_concentration": concentration}
-    words = f"prior.strike to {first:03.0f}, the densest set's, with a concentration of {concentration:g}"
+    words = f"the prior strike to {first:03.0f}, the densest set's, with a concentration of {concentration:g}"
     proposals = {"strike": Proposal(strike, f"Sets {words}.")}
     if len(strikes) > MAX_SETS or np.isnan(strikes).any():
         notes.append(Note("info", f"The sets can be applied only if each has a strike, and up to {MAX_SETS}."))

@@ -48,7 +48,7 @@ def spacing_constraints(study: Study) -> xr.Dataset:
         notes.append(Note("warning" if thick > 3 * thin else "info", text))
         proposals["porosity"] = density_proposal(study, {"prior.mean": float(ends[1])}, notes)
     elif geology.fracture_porosity is not None:
-        text = "The fracture porosity is not used, since a solid fills every crack (see fractures.filled_share)."
+        text = "The fracture porosity is not used, since a solid fills every crack."
         notes.append(Note("warning", text))
     if geology.normal_stiffness is not None and geology.spacing is not None:
         tried = np.geomspace(1e-7, 0.5, 4000)

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from fracture_core.notes import Note
-from fracture_core.physics.directions import concentration_of, spread_of
+from fracture_core.physics.directions import axial_spread, concentration_of
 from fracture_core.physics.media import Floats, Values
 from fracture_core.stress.tendency import StressState, tractions
 from fracture_core.study.boreholes.state import closure_of, has_sv, horizontal_stresses, set_planes, vertical_stress
@@ -24,7 +24,7 @@ def stress_constraints(study: Study) -> xr.Dataset:
     sv = shmin  # It does not press on vertical cracks.
     if (dips != 90).any() and not has_sv(study):
         dips = np.full(dips.shape, 90.0)
-        notes.append(Note("warning", "Dipping sets are treated as vertical: give stress.sv, or a well's logs for it."))
+        notes.append(Note("warning", "Dipping sets are treated as vertical: give Sv, or a well's logs for it."))
     elif (dips != 90).any():
         sv, about_sv = vertical_stress(study, pressure)
         notes += [*about_sv, Note("info", "The curves are of vertical cracks. Sv presses on the dipping sets too.")]
@@ -45,7 +45,7 @@ def stress_constraints(study: Study) -> xr.Dataset:
         {"closure_stress": closure.stresses},
     )
     if fractures.fill is not None and fractures.filled_share:
-        notes.append(Note("warning", "The study's fractures.fill props cracks open: the bounds are for unfilled ones."))
+        notes.append(Note("warning", "The study's mineral fill props cracks open: the bounds are for unfilled ones."))
     notes.append(Note("assumption", "Cracks are smooth and unpropped. Rough or partly cemented ones stay open longer."))
 
     along, normal = (shmin - pressure) / per_aspect_ratio, (shmax - pressure) / per_aspect_ratio
@@ -107,7 +107,7 @@ def _sets(study: Study, data: xr.Dataset) -> Proposal | None:
     effect = f"Removes the closed sets ({closed})"
     if kept[0].turn and isinstance(strike := study.settings.prior.strike, float):
         changes["prior.strike"] = first = (strike + kept[0].turn) % 180
-        effect += f", and sets prior.strike to {first:03.0f}, the first that stays open"
+        effect += f", and sets the prior strike to {first:03.0f}, the first that stays open"
         if any(well.strike is not None for well in study.settings.wells):
             effect += ". The wells' strikes are then read as that set's"
     return Proposal(changes, f"{effect}.")
@@ -115,11 +115,10 @@ def _sets(study: Study, data: xr.Dataset) -> Proposal | None:
 
 def _strike(data: xr.Dataset, azimuth: float) -> Proposal | None:
     """The von Mises law of the doubled strike with the mean resultant of the open cracks."""
-    share, turn = data["open_share"].values[:-1], data["strike"].values[:-1] - azimuth
+    share, strikes = data["open_share"].values[:-1], data["strike"].values[:-1]
     if not share.any():
         return None
-    resultant = np.sum(share * np.cos(np.radians(2 * turn))) / share.sum()
-    concentration = rounded(float(concentration_of(spread_of(resultant))))
+    concentration = rounded(float(concentration_of(axial_spread(strikes, share))))
     if concentration < _LEAST_CONCENTRATION:
         return None
     effect = (

@@ -116,7 +116,7 @@ class WellTest:
             self.notes.append(Note("warning", f"A storage capacity of {capacity:g} per GPa is refused: {error.cause}."))
             return None
         part = "the matrix's part" if ratios.size else "all of it, as no storage ratio is given"
-        effect = f"Sets rock.storage_capacity to {capacity:g} per GPa ({part}), in place of porosity in substitution."
+        effect = f"Sets the storage capacity to {capacity:g} per GPa ({part}), in place of porosity in substitution."
         if "rock.fluid" in changes:
             effect += " The pores then hold the cracks' fluid, as in the test."
         if settings.fractures.regime == "sealed" and changes.get("rock.fluid", fluid) in (

@@ -11,13 +11,12 @@ from scipy.special import ndtri
 
 from fracture_core.flags import flag_attrs
 from fracture_core.lattice import MAP_DIMS
-from fracture_core.physics.directions import spread_of
+from fracture_core.physics.directions import UNIFORM_STRIKE_STD, axial_mean, spread_of, turn
 from fracture_core.study.strike_sources.table import NOT_PARALLEL, SOURCES, Source
 
 FALSE_ALARMS = 0.01  # of cells whose sources all measure one strike, however many they are
 SHARED_ERROR = 3.0  # degrees, added to every source's: for unlike footprints, and azimuths a little off north
 FLAG, MISMATCH = "strike_disagreement", "strike_mismatch"
-_WIDEST = 180 / np.sqrt(12)
 
 
 class Pair(NamedTuple):
@@ -61,9 +60,8 @@ def strike_of(maps: xr.Dataset, source: Source) -> tuple[NDArray, NDArray]:
 def pairs(maps: xr.Dataset) -> Iterator[Pair]:
     for first, second in combinations(sources_in(maps), 2):
         (a, a_std), (b, b_std) = strike_of(maps, first), strike_of(maps, second)
-        period = min(first.period, second.period)
-        turn = (b - a + period / 2) % period - period / 2
-        yield Pair(first, second, turn, np.abs(turn) / np.sqrt(a_std**2 + b_std**2 + 2 * SHARED_ERROR**2))
+        gap = turn(b, a, min(first.period, second.period))
+        yield Pair(first, second, gap, np.abs(gap) / np.sqrt(a_std**2 + b_std**2 + 2 * SHARED_ERROR**2))
 
 
 def limit(pair_count: ArrayLike) -> NDArray:
@@ -85,6 +83,12 @@ def with_disagreement(maps: xr.Dataset) -> xr.Dataset:
     return maps.assign({FLAG: (MAP_DIMS, flag, about_flag), MISMATCH: (MAP_DIMS, angle, about_angle)})
 
 
+def periodic_mean(strikes: NDArray, period: int) -> tuple[float, float]:
+    """As `axial_mean`, for strikes that may be known only modulo 90."""
+    mean, resultant = axial_mean(strikes * (180 / period))
+    return mean * period / 180, resultant
+
+
 def readings(maps: xr.Dataset, where: NDArray[np.bool_] | tuple[int, int]) -> list[Reading]:
     """Of the sources that have a strike at a (row, col), or anywhere in a mask."""
     found = []
@@ -92,11 +96,10 @@ def readings(maps: xr.Dataset, where: NDArray[np.bool_] | tuple[int, int]) -> li
         strike, std = (np.atleast_1d(values[where]).astype(float) for values in strike_of(maps, source))
         if not (known := np.isfinite(strike)).any():
             continue
-        times = 360 / source.period
-        mean = np.mean(np.exp(1j * times * np.radians(strike[known])))
-        scatter = spread_of(abs(mean), source.period)
-        spread = min(np.sqrt(scatter**2 + np.mean(std[known] ** 2)), _WIDEST * source.period / 180)
-        found.append(Reading(source, np.degrees(np.angle(mean)) / times % source.period, spread, int(known.sum())))
+        mean, resultant = periodic_mean(strike[known], source.period)
+        scatter = spread_of(resultant, source.period)
+        spread = min(np.sqrt(scatter**2 + np.mean(std[known] ** 2)), UNIFORM_STRIKE_STD * source.period / 180)
+        found.append(Reading(source, mean, spread, int(known.sum())))
     return found
 
 

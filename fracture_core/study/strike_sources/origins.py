@@ -24,7 +24,6 @@ Origin = tuple[str, str]
 Hasher = Callable[[str], str]
 
 _WRITTEN = ("result.nc", "prestack.nc", "splitting.nc")
-_SHARED_BY = {"difference": ("near", "far")}
 # The first pattern that matches a column of prestack.nc says what it was measured from.
 _PRESTACK_COLUMNS = {
     "fold.*|horizon|base|dip.*|edge_flag|reason": (),
@@ -39,8 +38,8 @@ _NOT_FROM_DATA = re.compile("prior_mean|true_.*|dip_flag")
 
 def attribute_origins(settings: Mapping[str, Any], attribute: str, hash_of: Hasher) -> dict[Origin, str]:
     """With the study's key for each. `settings` are as dumped, so that those stored in a result serve too."""
-    if attribute in _SHARED_BY:
-        return {o: key for it in _SHARED_BY[attribute] for o, key in attribute_origins(settings, it, hash_of).items()}
+    if attribute == "difference":
+        return attribute_origins(settings, "near", hash_of) | attribute_origins(settings, "far", hash_of)
     seismic = settings.get("seismic", {})
     if own := seismic.get(attribute):
         maps = {f"seismic.{attribute}": own}

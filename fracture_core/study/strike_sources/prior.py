@@ -5,17 +5,15 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from fracture_core.errors import InputError
-from fracture_core.inference.strike_model import mean_turn
 from fracture_core.notes import Note, counted, notes_of
 from fracture_core.parallel import Progress
 from fracture_core.physics.directions import concentration_of
 from fracture_core.study.boreholes.shmax import SHMAX, STRAY, required_shmax, shmax_of
 from fracture_core.study.prestack.strike import nearer_candidate, nearest_wells_strike
-from fracture_core.study.rock_model import rock_model
 from fracture_core.study.strike_sources.measured import source_key, source_stage
 from fracture_core.study.strike_sources.table import NOT_PARALLEL, SOURCES, directional
 from fracture_core.study.study import Study
-from fracture_core.study.well_sites import site_stage
+from fracture_core.study.well_sites import model_turn, site_stage
 
 
 def named_prior_key(study: Study) -> object:
@@ -28,7 +26,7 @@ def named_prior_key(study: Study) -> object:
     source, choosers = SOURCES[name], None
     if source.period == 90:
         choosers = [site_stage(study, k).key for k in range(len(settings.wells))], settings.stress.shmax_azimuth
-    return source_key(study, source), choosers, mean_turn(rock_model(study).sets)
+    return source_key(study, source), choosers, model_turn(study)
 
 
 def named_prior(
@@ -43,7 +41,7 @@ def named_prior(
     source = SOURCES[name]
     found = source_stage(study, source, grid, progress).get()
     # Waves see the mean strike of several sets, and the prior is the first set's.
-    turn = mean_turn(rock_model(study).sets) or 0.0
+    turn = model_turn(study)
     strike = found["strike"].values
     if source.period == 90:
         strike = _chosen_candidate(study, grid, strike, turn, notes)
@@ -79,7 +77,7 @@ def _chosen_candidate(study: Study, grid: xr.Dataset, strike: NDArray, turn: flo
     """Not by moveout or fast shear, which the likelihood may hold."""
     at_wells, shmax = nearest_wells_strike(study, grid), study.settings.stress.shmax_azimuth
     references = {"the nearest well's strike": None if at_wells is None else at_wells + turn}
-    given = {name: it for name, it in (references | {"stress.shmax_azimuth": shmax}).items() if it is not None}
+    given = {name: it for name, it in (references | {"SHmax": shmax}).items() if it is not None}
     if not given:
         cause = "amplitudes alone leave two strikes 90 degrees apart, and a prior needs one"
         remedy = "Give a well's strike or picks, or stress.shmax_azimuth, to choose between them"
