@@ -118,7 +118,8 @@ def test_the_least_spacing_is_the_truth_under_a_deep_row_of_scatterers(tmp_path)
     found = picks(tmp_path, shots, "velocity = 3000", top=800, delay=0.8).isel(shot=0)
     assert found["spacing"] > 1.08 * 40
     assert found["spacing_min"] == pytest.approx(40, rel=0.03)
-    assert "at scattering.velocity" in said(found)
+    assert "at scattering.velocity" in said(found) and "shear waves" not in said(found)
+    assert "shear waves" in said(picks(tmp_path, shots, "velocity = 7000", top=800, delay=0.8))
     unknown = picks(tmp_path, shots, top=800, delay=0.8).isel(shot=0)
     assert unknown["spacing_min"] < 40 and unknown["spacing"] == found["spacing"]
 
