@@ -18,6 +18,7 @@ from fracture_core.lattice import Lattice
 
 CHOSEN = "at"  # the control that holds the chosen bin's position
 _PIXELS = 900  # of all the panels of a row, across
+_COLUMNS = 3
 _TICK_SPACING, _TICK_LENGTH = 17, 11  # pixels
 AZIMUTHS = {float(value): str(value) for value in range(0, 181, 45)}
 
@@ -94,7 +95,7 @@ def map_chart(
     maps: Sequence[Map],
     caption: str = "",
     *,
-    columns: int = 3,
+    columns: int = _COLUMNS,
     wide: bool = True,
     height: int = 265,
 ) -> Chart:
@@ -125,7 +126,6 @@ def points_chart(
     *,
     numbers: Mapping[str, ArrayLike] | None = None,
     chooser: Chooser | None = None,
-    columns: int = 3,
     wide: bool = True,
     height: int = 265,
 ) -> Chart:
@@ -137,14 +137,14 @@ def points_chart(
     halves = [max(np.ptp(along) / 2, reach / 4) + reach / 12 for along in (x, y)]
     middles = [(along.min() + along.max()) / 2 for along in (x, y)]
     east, north = ((float(middle - half), float(middle + half)) for middle, half in zip(middles, halves, strict=True))
-    width = _PIXELS / min(columns, len(maps)) / (1 if wide else 2)
+    width = _PIXELS / min(_COLUMNS, len(maps)) / (1 if wide else 2)
     pixel = max(2 * halves[0] / width, 2 * halves[1] / (height - 50))
     across, up = Axis("Easting", east), Axis("Northing", north)
     panels = [
         Panel(across, up, _dots(each.points, pixel), _scale(each, east, north), title=each.title, true_aspect=True)
         for each in maps
     ]
-    return Chart(name, title, panels, columns, "xy", caption, wide, height, numbers, chooser)
+    return Chart(name, title, panels, _COLUMNS, "xy", caption, wide, height, numbers, chooser)
 
 
 def _scale(each: Map, east: tuple[float, float], north: tuple[float, float]) -> Image | None:
