@@ -132,7 +132,8 @@ def _tops(study: Study, number: int, log: xr.Dataset) -> xr.Dataset | None:
     section = open_section(locate(study, well.file, key), "tops")
     if kind_of(section.curves) != "tops":
         cause = f"a zone is given by name, but '{well.file}' holds no formation tops"
-        raise InputError(cause, 'Add tops = "FILE", or give the zones as [top, base] in numbers', place=key)
+        remedy = 'Add tops = "FILE", or give the zones as [top, base] in numbers, in the log\'s unit and without quotes'
+        raise InputError(cause, remedy, place=key)
     return tops_from(section, Wanted(log_unit=log.attrs["depth_unit"]))
 
 

@@ -159,7 +159,7 @@ def test_bad_input_gets_its_remedy(plain, changes, arguments, message):
 
 
 def test_drillers_units_agree():
-    weights = (1.198, "1.198 SG", "10ppg", "1198 kg/m³", "74.8 pcf", "0.5195 psi/ft", "11.75 kPa/m")
+    weights = (1.198, "1.198\N{NO-BREAK SPACE}SG", "10ppg", "1198 kg/m³", "74.8 pcf", "0.5195 psi/ft", "11.75 kPa/m")
     assert [mud_density(weight) for weight in weights] == approx([1198] * 7, rel=1e-3)
     pressures = (40, "5801.5 psi", "400 bar", "40000 kPa", "2.039 sg")
     assert [leak_off_pressure(pressure, 2000) for pressure in pressures] == approx([40] * 5, rel=1e-3)

@@ -40,7 +40,7 @@ def _types(study: Study) -> dict[str, str]:
     }
 
 
-def _depths(text: str) -> str | tuple[float, ...]:
+def _depths(text: str) -> str | tuple[str, ...]:
     if (word := text.strip().lower()) in ("reservoir", "log"):
         return word
     with suppress(InputError):

@@ -26,7 +26,7 @@ _LEAK_OFF_REMEDY = 'Give the pressure downhole in MPa, or a unit: "5800 psi", "4
 def _split(given: float | str, usual: str) -> tuple[float, str]:
     if not isinstance(given, str):
         return given, usual
-    found = re.fullmatch(r"(\d+\.?\d*|\.\d+)(.*)", given.replace(" ", "").lower().replace("³", "3"))
+    found = re.fullmatch(r"(\d+\.?\d*|\.\d+)(.*)", "".join(given.split()).lower().replace("³", "3"))
     return (float(found[1]), found[2] or usual) if found else (0.0, "")
 
 
