@@ -3,9 +3,10 @@
 import re
 from typing import Annotated
 
+import numpy as np
 from pydantic import AfterValidator
 
-from fracture_core.physics.media import Values
+from fracture_core.physics.media import Floats
 from fracture_core.stress.overburden import GRAVITY
 from fracture_core.stress.strength import PSI
 from fracture_core.study.fields import Number
@@ -44,9 +45,9 @@ def mud_density(given: float | str) -> float:
     return value * _DENSITIES[unit]
 
 
-def mud_pressure(weight: float | str, tvd: Values) -> Values:
+def mud_pressure(weight: float | str, tvd: Floats | float) -> Floats:
     """In MPa, at vertical depths in metres."""
-    return 1e-6 * GRAVITY * mud_density(weight) * tvd
+    return np.asarray(1e-6 * GRAVITY * mud_density(weight) * tvd)
 
 
 def leak_off_pressure(given: float | str, tvd: float) -> float:
