@@ -45,14 +45,15 @@ def one_depth(text: str, usual: str = "m") -> str:
 
 
 def two_depths(text: str) -> tuple[str, ...]:
-    """A unit after the last is that of both.
+    """One without a unit takes that of the other.
 
-    >>> two_depths("1585 1600"), two_depths("5200, 5300 ft")
+    >>> two_depths("1585 1600"), two_depths("5200 ft, 5300")
     (('1585 m', '1600 m'), ('5200 ft', '5300 ft'))
     """
     if len(ends := re.split(r"\s*[,;]\s*|\s+(?=[\d.])", text.strip())) != 2:
         raise InputError("this takes two depths", "Write the top and the base, as in 1585, 1615 or 5200, 5300 ft")
-    return tuple(one_depth(end, number_and_unit(ends[1])[1] or "m") for end in ends)
+    stated = number_and_unit(ends[0])[1] or number_and_unit(ends[1])[1]
+    return tuple(one_depth(end, stated or "m") for end in ends)
 
 
 def one_of(choices: tuple[str, ...]) -> Reader:
