@@ -1,6 +1,7 @@
 """Planes picked on a borehole image: their true orientation, their type and its class."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 import xarray as xr
@@ -8,6 +9,7 @@ import xarray as xr
 from fracture_core.io.logs import headings
 from fracture_core.io.logs.curves import Array
 from fracture_core.io.logs.log import Log
+from fracture_core.io.tables.bearings import azimuth_in
 from fracture_core.io.tables.columns import fold, plain
 from fracture_core.io.text import FilePath
 from fracture_core.io.well_rows import Wanted, WellRows, described, open_section
@@ -62,7 +64,7 @@ def picks_from(log: Log, wanted: Wanted | None, *, with_hole: bool = False) -> x
         rows.note("assumption", f"{rows.title(dip_column)} is taken as true dip, not as dip relative to the hole")
     if past := int(((azimuth > 360) | (azimuth < 0)).sum()):
         rows.note("info", f"wrapped {counted(past, 'azimuth')} into 0 to 360 degrees")
-    for name in (rows.title(k) for k in map(rows.find, (headings.DIP_AZIMUTHS, headings.STRIKES)) if k is not None):
+    for name in (rows.title(k) for k in _directions(rows) if k is not None):
         if re.search(r"\bmag(n|netic)?\b", plain(name)):
             rows.note("warning", f"{name} is from magnetic north, but is used as true. Add the declination in the file")
     types, classes = _types(rows, len(depth))
@@ -96,7 +98,7 @@ def _refuse_apparent(rows: WellRows) -> None:
         (headings.DIPS, headings.APPARENT_DIPS),
         ((*headings.DIP_AZIMUTHS, *headings.STRIKES), headings.APPARENT_AZIMUTHS),
     ):
-        index = rows.find(true)
+        index = _direction(rows, true)
         if index is None or rows.log.curves[index].unit.lower().startswith("app"):
             index = rows.find(apparent) if index is None else index
             if index is not None:
@@ -104,15 +106,38 @@ def _refuse_apparent(rows: WellRows) -> None:
                 raise rows.refusal(cause, "Export the picks with true dip and true azimuth")
 
 
+def _direction(rows: WellRows, names: Sequence[str]) -> int | None:
+    """A column of numbers, or else of bearings such as N40E. Bare points of the compass are too coarse to be one."""
+    if (index := rows.find(names)) is not None:
+        return index
+    index = rows.find(names, numeric=False)
+    return index if index is not None and np.isfinite(_azimuths(rows, index)).any() else None
+
+
+def _directions(rows: WellRows) -> tuple[int | None, int | None]:
+    return _direction(rows, headings.DIP_AZIMUTHS), _direction(rows, headings.STRIKES)
+
+
+def _azimuths(rows: WellRows, index: int) -> Array:
+    if rows.log.curves[index].numeric:
+        return rows.degrees(index)
+    return np.array([azimuth_in(text) for text in rows.texts(index)], float)
+
+
 def _dip_azimuth(rows: WellRows) -> Array:
-    index, strike_column = rows.find(headings.DIP_AZIMUTHS), rows.find(headings.STRIKES)
+    index, strike_column = _directions(rows)
     if strike_column is None:
-        index = rows.require(headings.DIP_AZIMUTHS, "dip azimuth")
+        if (
+            index is None
+            and (worded := rows.find((*headings.STRIKES, *headings.DIP_AZIMUTHS), numeric=False)) is not None
+        ):
+            raise rows.refusal(f"{rows.title(worded)} holds no azimuths", "Write them as 040 or N40E")
+        index = rows.require(headings.DIP_AZIMUTHS, "dip azimuth") if index is None else index
         if not re.search("dip|dp", plain(rows.title(index))):
             rows.note("assumption", f"{rows.title(index)} is taken as the azimuth of the dip, not the strike")
-        return rows.degrees(index)
-    strike = rows.degrees(strike_column)
-    if index is not None and np.isfinite(azimuth := rows.degrees(index)).any():
+        return _azimuths(rows, index)
+    strike = _azimuths(rows, strike_column)
+    if index is not None and np.isfinite(azimuth := _azimuths(rows, index)).any():
         if 2 * (np.abs((azimuth - strike) % 180 - 90) > 5).sum() > np.isfinite(azimuth + strike).sum():
             cause = f"{rows.title(index)} is not at right angles to {rows.title(strike_column)}"
             raise rows.refusal(cause, "Remove or rename the one that is not of the picked plane")
@@ -126,7 +151,9 @@ def _dip_azimuth(rows: WellRows) -> Array:
         rows.note("info", f"the dip azimuth is at right angles to the strike, toward {rows.title(side)}")
         return (strike + 90 * np.where(np.sin(np.radians(toward - strike)) < 0, -1, 1)) % 360
     rows.note("assumption", f"{rows.title(strike_column)} is read by the right-hand rule: dip azimuth = strike + 90")
-    if len(strike) >= 10 and not (strike > 180).any():
+    if not rows.log.curves[strike_column].numeric and not (np.cos(np.radians(strike)) < -1e-9).any():
+        rows.note("warning", "every strike is from north, so the dip azimuths may be reversed. Add a column Dip dir")
+    elif len(strike) >= 10 and not (strike > 180).any():
         rows.note("warning", "no strike exceeds 180, so the dip azimuths may be reversed. The strikes are unaffected")
     return (strike + 90) % 360
 

@@ -12,6 +12,7 @@ from fracture_core.errors import InputError
 from fracture_core.io.formats import recognise
 from fracture_core.io.scanline_headings import NAMES, column_of, is_scanlines, with_unit
 from fracture_core.io.source import Description, Source, span
+from fracture_core.io.tables.bearings import azimuth_in
 from fracture_core.io.tables.columns import fold, listing
 from fracture_core.io.tables.nulls import blank_sentinels
 from fracture_core.io.tables.table import Table
@@ -138,7 +139,7 @@ class _Reader:
         values = self._numbers(name)
         if name in self.at and name in self.worded:
             texts = self._labels(name)
-            values = np.array([_bearing(text) for text in texts])
+            values = np.array([azimuth_in(text) for text in texts])
             self._refuse(np.isnan(values) & (texts != ""), f"the {name} is no azimuth", "Write it as 060 or N60E")
         elif name in self.at and fold(self.columns[self.at[name]].unit).startswith("rad"):
             values = np.degrees(values)
@@ -206,14 +207,3 @@ class _Reader:
             if known.all() and (words != "").any():
                 return words
         return np.full(len(self.rows.lines), "")
-
-
-def _bearing(text: str) -> float:
-    """
-    >>> _bearing("N60E"), _bearing("N 30° W"), _bearing("S20E"), _bearing("045°"), _bearing("N110E")
-    (60.0, -30.0, -20.0, 45.0, 110.0)
-    """
-    found = re.fullmatch(r"([NS]?)(\d+(?:\.\d+)?)([EW]?)", re.sub(r"[\s°]", "", text.upper()))
-    if not found or (found[1] + found[3]) not in ("", "N", "NE", "NW", "SE", "SW"):
-        return np.nan
-    return float(found[2]) * (-1 if found[1] + found[3] in ("NW", "SE") else 1)

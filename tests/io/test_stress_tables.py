@@ -53,3 +53,15 @@ def test_a_laboratory_curve_says_what_it_left_out(tmp_path):
     pairs, notes = read_laboratory_curve(table(tmp_path, "pressure (bar),vs (km/s)", "2.4", "NaN", "2.5"))
     assert pairs.ravel().tolist() == pytest.approx([1, 2400, 1.2, 2500])
     assert "left out 1 row" in notes[0].text
+
+
+def test_quadrant_bearings_are_strikes_and_azimuths(tmp_path):
+    bearings = [f"{text},70" for text in ("N40E", "S25W", "s 20° e", "N30W", "100")]
+    path = table(tmp_path, "MD (m),Dip direction,Dip", *bearings)
+    assert read_picks(path)["dip_azimuth"].values.tolist() == [40, 205, 160, 330, 100]
+    assert inspect_file(path).table["strike"].to_list() == [130, 115, 70, 60, 10]
+    sided = read_picks(table(tmp_path, "MD (m),Strike,Dip,Dip dir", "N40E,70,NW", "S25W,70,SE", "?,70,SE"))
+    assert sided["dip_azimuth"].values.tolist() == [310, 115] and "left out 1 row" in said(sided)
+    assert "may be reversed" in said(read_picks(table(tmp_path, "MD (m),Strike,Dip", "N40E,70", "N30W,70")))
+    with pytest.raises(InputError, match=r"holds no azimuths.*N40E"):
+        read_picks(table(tmp_path, "MD (m),Strike,Dip", "NE,70", "NW,70"))
