@@ -82,6 +82,7 @@ def _panel(axes: Axes, chart: Chart, index: int) -> None:
             label.set_bbox({"facecolor": "white", "alpha": 0.85, "linewidth": 0, "pad": 1})
     for word in panel.labels:
         look: dict[str, Any] = plain(7.5 if word.faint else 9) | {"color": MUTED if word.faint else "black"}
+        look |= {"bbox": {"facecolor": "white", "edgecolor": "none", "pad": 1}} if word.backed else {}
         axes.text(word.x, word.y, one_line(word.text), ha="center", va="center", **look)
     for side, axis, labelled in zip("xy", (panel.x, panel.y), style.labelled_axes(chart, index), strict=True):
         _axis(axes, side, axis, labelled)

@@ -59,7 +59,7 @@ def _flat(panel: Panel, polar: Polar, inks: Mapping[str, str]) -> Panel:
     rings = _radius(list(polar.rings), panel, polar)
     placed = [Label(text, azimuth, 1.13) for azimuth, text in _COMPASS.items()]
     for radius, text in zip(rings, polar.rings.values(), strict=True):
-        placed.append(Label(text, 135, radius + 0.13 * (radius > 0.99), faint=True))
+        placed.append(Label(text, 135, radius + 0.13 * (radius > 0.99), faint=True, backed=bool(radius <= 0.99)))
     placed += [replace(label, y=_radius(label.y, panel, polar)[0]) for label in panel.labels]
     x, y = _xy([label.x for label in placed], [label.y for label in placed])
     labels = [replace(label, x=float(x[k]), y=float(y[k])) for k, label in enumerate(placed)]

@@ -94,7 +94,8 @@ def figure(chart: Chart, width: float | None = None) -> Figure:
 def _label(label: Label, ids: dict[str, str]) -> Json:
     font = {"size": 9, "color": theme.MUTED} if label.faint else {"size": 11, "color": theme.INK}
     place = {"xref": ids["x"], "yref": ids["y"], "x": label.x, "y": label.y}
-    return place | {"text": plain(label.text), "showarrow": False, "font": font}
+    backing = {"bgcolor": "white", "borderpad": 0} if label.backed else {}
+    return place | backing | {"text": plain(label.text), "showarrow": False, "font": font}
 
 
 def _axis_ids(chart: Chart, index: int) -> dict[str, str]:

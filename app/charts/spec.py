@@ -79,6 +79,7 @@ class Label:
     x: float
     y: float
     faint: bool = False
+    backed: bool = False  # with white, so that it can be read over a fill
 
 
 @dataclass(frozen=True)

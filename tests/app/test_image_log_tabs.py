@@ -1,5 +1,7 @@
+import numpy as np
 import pytest
 
+from app.charts.polar import flattened
 from app.charts.screen import figure
 from app.charts.spec import Chart
 from app.pages.bench.parts import Apply, Bench, Words
@@ -44,3 +46,13 @@ def test_a_reservoir_without_picks_says_where_they_are(tab, study):
     blocks = drawn(tab, study.with_changes({"wells.0.reservoir": [2000, 2100]}))
     assert any(isinstance(block, Words) and "run from 1055 to 1088 m" in block.text for block in blocks)
     assert not any(isinstance(block, Apply) for block in blocks)
+
+
+def test_the_stereonet_shades_the_blind_zone(study):
+    blocks = drawn(image_log.TAB, study.with_changes({"image_logs.max_weight": 2}))
+    (net,) = (it for it in blocks if isinstance(it, Chart) and "blind zone" in it.caption)
+    (zone,) = (series for series in flattened(net).panels[0].series if series.name == "Blind zone")
+    # A vertical hole caps planes steeper than 60 degrees, whose poles lie beyond sqrt(2) sin(30) of the radius.
+    radii = np.hypot(zone.x, zone.y)
+    assert zone.kind == "area" and (radii.min(), radii.max()) == pytest.approx((0.5**0.5, 1))
+    assert "Blind zone" in [trace.get("name") for trace in figure(net)["data"]]
