@@ -7,6 +7,7 @@ from typing import Any, get_args
 from app.readers import Reader, items, number_or_pair, one_number, one_of, read_numbers
 from fracture_core.errors import InputError
 from fracture_core.inference.facies import FACIES
+from fracture_core.study.boreholes.settings import CaliperCurve
 from fracture_core.study.rock_settings import MAX_SETS, FluidName, MineralName, Set, TypedRock
 
 NONE = "none"  # removes a key that the study file sets
@@ -94,4 +95,6 @@ def table_text(table: dict[str, Any], number_text: Callable[[float], str], separ
         return ":".join(number_text(table[name]) for name in parts)
     if set(table) <= set(PORE_FLUIDS):
         return separator.join(f"{name}:{number_text(table[name])}" for name in PORE_FLUIDS if name in table)
+    if set(table) <= set(get_args(CaliperCurve)):
+        return separator.join(f"{role}={name}" for role, name in table.items())
     return separator.join(number_text(value) for value in table.values())

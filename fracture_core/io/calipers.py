@@ -14,18 +14,20 @@ from fracture_core.io.logs import diameters, orientation
 from fracture_core.io.logs.curves import UNITS, Array, Unit, parse_unit
 from fracture_core.io.logs.formats import log_of
 from fracture_core.io.logs.log import Log
+from fracture_core.io.logs.pad_curves import AS_AZIMUTH, HOW_TO_NAME, cross_checked
 from fracture_core.io.tables.columns import find_column, fold, listing
 from fracture_core.io.text import FilePath
 from fracture_core.io.well_rows import described
 from fracture_core.io.wells import Selection, curves_by_depth, one_well
 from fracture_core.notes import Note, with_notes
-from fracture_core.physics.directions import turn
 
 BitSize = float | str | Sequence[float | str]
 ROLES = ("depth", "caliper_1", "caliper_2", "bit_size", "azimuth")
 
+_AS_ARMS = "as caliper_1=NAME and caliper_2=NAME"
 _SHOES = ("csgl", "cblo", "cbl", "casl", "csgd", "cbdr", "cbd", "casd", "shoe", "casingshoe")  # the logger's first
 _SHOE_WORDS = r"(?i)(casing|csg)\W+(shoe|bottom|depth|logger|driller)|(bottom|depth) of casing"
+_ENLARGED, _UNEQUAL = 1.08, 0.02  # of the bit size: hole in which the azimuth may matter
 _SECTION = 30.0  # m: a bit drills at least this much, and a washout is seldom half as long
 
 
@@ -66,9 +68,9 @@ def read_calipers(path: FilePath, overrides: Overrides) -> xr.Dataset:
 
 
 def check_calipers(path: FilePath) -> None:
-    """Refuses a file without two diameters and an orientation. A bit size or a declination can be given later."""
+    """Refuses a file with too few curves for a depth, two diameters and an azimuth. They can be named later."""
     log = log_of(recognise(path), "well")
-    if not (log and len(diameters.caliper_curves(log.curves)) in (2, 4) and orientation.orientation_curves(log.curves)):
+    if not log or sum(curve.numeric and fold(curve.name) not in diameters.BIT_SIZES for curve in log.curves) < 4:
         read_calipers(path, Overrides())
 
 
@@ -86,7 +88,7 @@ def calipers_from(log: Log, given: Overrides) -> xr.Dataset:
     arms, index = _arms(log, chosen), chosen.get("depth", log.depth)
     if index is None:
         cause = f"there is no depth curve; the file has: {listing(log.curves)}"
-        raise InputError(cause, "Name it with --curve depth=NAME, or under curves", file=log.file)
+        raise InputError(cause, f"Name it as depth=NAME {HOW_TO_NAME}", file=log.file)
     lengths = diameters.lengths_by_name(log.curves)
     bit = chosen.get("bit_size", next((lengths[name] for name in diameters.BIT_SIZES if name in lengths), None))
     wanted = [*arms, *chosen.values(), *orientation.orientation_curves(log.curves), *([] if bit is None else [bit])]
@@ -102,31 +104,27 @@ def calipers_from(log: Log, given: Overrides) -> xr.Dataset:
     readings = [length(k, f"caliper_{place % 2 + 1}") for place, k in enumerate(arms)]
     for reading in readings:
         if np.isnan(reading.values).all():
-            raise InputError(
-                f"the caliper {reading.title} holds no data",
-                "Name another with --curve, or under curves",
-                file=log.file,
-            )
-    values = columns.__getitem__
+            remedy = f"Name two others {_AS_ARMS} {HOW_TO_NAME}"
+            raise InputError(f"the caliper {reading.title} holds no data", remedy, file=log.file)
+    values, north, declination = columns.__getitem__, given.north, given.declination
     pad = orientation.tool_azimuth(
-        log, values, curve=given.curves.get("azimuth"), north=given.north, declination=given.declination
+        log, values, curve=given.curves.get("azimuth"), north=north, declination=declination, naming=AS_AZIMUTH
     )
-    if "azimuth" not in chosen and not (np.abs(turn(pad.degrees, pad.turn, 360)) > 1e-6).any():
-        cause = f"the azimuth of pad 1 ({pad.curve}) is 0 at every depth, as when no compass was run"
-        remedy = (
-            "Export the log with the tool's orientation, or name the curve with --curve azimuth=NAME if it is right"
-        )
-        raise InputError(cause, remedy, file=log.file)
     sizes = _bit_sizes(log, given, None if bit is None or given.bit_size is not None else length(bit, "bit_size"))
     share = 0.5 if len(arms) == 4 and diameters.is_radius(log.curves[arms[0]]) else 1.0
     sizes, readings = _in_metres(sizes, readings, share, log, notes)
     first, second = _diameters(readings, sizes[-1].typical)
+    bit_size = _along(sizes, depth, np.fmin(first, second), log, notes)
+    if "azimuth" not in chosen:
+        is_oval = np.abs(first - second) > _UNEQUAL * bit_size
+        is_enlarged = is_oval & (np.maximum(first, second) > _ENLARGED * bit_size)
+        pad = cross_checked(pad, log, values, is_enlarged, north, declination)
     unknown = np.full(len(depth), np.nan)
     tilt, high_side = orientation.inclination(log, values), orientation.hole_azimuth(log, values, pad)
     curves = {
         "caliper_1": (first, "diameter along pad 1", "m", " + ".join(arm.title for arm in readings[::2])),
         "caliper_2": (second, "diameter across pad 1", "m", " + ".join(arm.title for arm in readings[1::2])),
-        "bit_size": (_along(sizes, depth, np.fmin(first, second), log, notes), "bit size", "m", sizes[0].title),
+        "bit_size": (bit_size, "bit size", "m", sizes[0].title),
         "pad_azimuth": (pad.degrees, "azimuth of pad 1", "degree", pad.curve),
         "inclination": (unknown if tilt is None else tilt, "inclination from the vertical", "degree", ""),
         "hole_azimuth": (unknown if high_side is None else high_side, "azimuth of the hole", "degree", ""),
@@ -160,7 +158,7 @@ def _arms(log: Log, chosen: Mapping[str, int]) -> list[int]:
         cause = f"{listing([log.curves[k] for k in found])} are of a six-arm caliper, which is not interpreted"
         remedy = (
             "Give a four-arm log, or fit an ellipse to the arms and name its two axes and the azimuth of the first "
-            "as caliper_1, caliper_2 and azimuth, with --curve or under curves"
+            f"as caliper_1, caliper_2 and azimuth, {HOW_TO_NAME}"
         )
         raise InputError(cause, remedy, file=log.file)
     if not found:
@@ -169,7 +167,7 @@ def _arms(log: Log, chosen: Mapping[str, int]) -> list[int]:
         if single:
             cause = f"there is only one caliper ({listing(single)}), and a breakout shows in two at right angles"
         remedy = "Give a four-arm log with both diameters (such as C1 and C2), or name them"
-        raise InputError(cause, f"{remedy} as caliper_1 and caliper_2, with --curve or under curves", file=log.file)
+        raise InputError(cause, f"{remedy} {_AS_ARMS} {HOW_TO_NAME}", file=log.file)
     return found
 
 

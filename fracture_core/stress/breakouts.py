@@ -25,12 +25,14 @@ _SHORT = (0.95, 1.15)
 _CLEAR_DIFFERENCE, _LEAST_DIFFERENCE = 0.10, 0.04
 _CLOSED = 0.85
 _SATURATED, _SATURATED_IF_WIDE, _LEAST_REACH = 1.65, 1.42, 0.39  # the last in metres: few tools open to under 16 in
+_ALONG = 25.0  # degrees from the other breakouts, within which a saturated one counts
 _HIGH_SIDE = 15.0  # degrees either side
 _BELOW_SHOE = 3.0  # m in which steel still turns the compass
 _BRIDGED = 0.5  # m of other readings that do not end a zone
 _TURN_WINDOW, _TURN_RATE, _ZONE_SPREAD = 3.0, 5.0, 20.0  # m, degrees a metre, degrees
 _CREEP = 1.5  # degrees a metre: the slowest steady turn that is told from a breakout's own wandering
 _STALL = 1 / 3  # of its turn into and out of an enlargement: a tool that wanders by more there has not locked
+_LOCK = 0.1  # the same, for an elongation that is too faint to be believed otherwise
 _SMOOTH, _SMOOTH_WINDOW = 0.0015, 2.0  # the scatter of a caliper in steel, over so many metres
 # The least zones and length (m), and the most spread, of each rank; then the degrees within which it places SHmax.
 _RANKS = {"A": (10, 300, 12), "B": (6, 100, 20), "C": (4, 30, 25), "D": (1, 0, 40)}
@@ -76,6 +78,15 @@ class Calipers(NamedTuple):
     @property
     def short(self) -> Floats:
         return np.minimum(self.first, self.second)
+
+    @property
+    def is_enlarged(self) -> NDArray[np.bool_]:
+        return (self.long > LEAST_ELONGATION) | ((self.long > 1.05) & (self.long - self.short > _CLEAR_DIFFERENCE))
+
+    @property
+    def is_saturated(self) -> NDArray[np.bool_]:
+        lengths = thickness(self.depth)
+        return _saturated(self.first, self.bit_size, lengths) | _saturated(self.second, self.bit_size, lengths)
 
     @property
     def long_azimuth(self) -> Floats:
@@ -132,7 +143,7 @@ def classify(log: Calipers, shoe: float) -> tuple[NDArray[np.int8], list[Rows]]:
     """Each sample's `Hole`, and the rows of each breakout zone."""
     long, short, azimuth, lengths = log.long, log.short, log.long_azimuth, thickness(log.depth)
     difference = long - short
-    is_enlarged = (long > LEAST_ELONGATION) | ((long > 1.05) & (difference > _CLEAR_DIFFERENCE))
+    is_enlarged = log.is_enlarged
     is_washed_out = (short > _SHORT[1]) | (difference < np.where(short > LEAST_ELONGATION, _CLEAR_DIFFERENCE, 0.02))
     rules = {
         Hole.CASED: log.depth <= shoe + _BELOW_SHOE * (shoe > 0),
@@ -140,7 +151,6 @@ def classify(log: Calipers, shoe: float) -> tuple[NDArray[np.int8], list[Rows]]:
         Hole.TOO_DEVIATED: log.inclination > MOST_INCLINATION,
         Hole.ARMS_CLOSED: short < _CLOSED,
         Hole.WASHOUT: is_enlarged & is_washed_out,
-        Hole.ARM_SATURATED: np.any([_saturated(arm, log.bit_size, lengths) for arm in (log.first, log.second)], axis=0),
         Hole.BREAKOUT: is_enlarged,
         Hole.UNDER_GAUGE: short < _SHORT[0],
     }
@@ -150,7 +160,8 @@ def classify(log: Calipers, shoe: float) -> tuple[NDArray[np.int8], list[Rows]]:
     def verdict(rows: Rows) -> Hole:
         if lengths[rows].sum() < 0.9 * LEAST_LENGTH or len(rows) < 3:
             return Hole.TOO_SHORT
-        if np.median(difference[rows]) < _LEAST_DIFFERENCE:
+        # Arms differ by as much in round hole, so only the tool's stall tells so faint an elongation.
+        if np.median(difference[rows]) < _LEAST_DIFFERENCE and not _locks(log, rows):
             return Hole.WASHOUT
         if np.median(short[rows]) < least_short:
             return Hole.KEY_SEAT  # a tool that rides in a groove spans a chord with its other arms
@@ -168,7 +179,30 @@ def classify(log: Calipers, shoe: float) -> tuple[NDArray[np.int8], list[Rows]]:
         is_worn = (log.inclination[rows] > KEY_SEAT_INCLINATION) & (off_high_side < _HIGH_SIDE)
         classes[rows] = found = Hole.KEY_SEAT if is_worn.mean() > 0.5 else verdict(rows)
         zones += [rows] if found == Hole.BREAKOUT else []
-    return classes, zones
+    for rows in (astray := _astray(log, zones, lengths)):
+        classes[rows] = Hole.ARM_SATURATED
+    return classes, [rows for rows in zones if not any(rows is other for other in astray)]
+
+
+def _astray(log: Calipers, zones: list[Rows], lengths: Floats) -> list[Rows]:
+    """An arm that is fully open points along a deep breakout, or into a cave. Any measured breakouts decide which."""
+    is_saturated, azimuth = log.is_saturated, log.long_azimuth
+    if not (measured := [rows for rows in zones if not is_saturated[rows].any()]):
+        return []
+    every = np.concatenate(measured)
+    usual = mean_strike(azimuth[every], lengths[every])
+    return [
+        rows for rows in zones if is_saturated[rows].any() and abs(turn(mean_strike(azimuth[rows]), usual)) > _ALONG
+    ]
+
+
+def _locks(log: Calipers, rows: Rows) -> bool:
+    """Whether a tool that turns beside an enlargement stands still right through it."""
+    along, angle = log.depth[rows] - log.depth[rows].mean(), np.unwrap(log.long_azimuth[rows], period=180)
+    beside, drift = _turn_into(log, rows), abs(along @ angle / (along @ along))
+    return bool(
+        _CREEP < beside < np.inf and drift < min(_CREEP, _LOCK * beside) and drift * np.ptp(along) < _ZONE_SPREAD
+    )
 
 
 def _gauge(round_hole: Floats) -> float:

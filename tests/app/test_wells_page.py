@@ -79,6 +79,7 @@ def test_a_caliper_that_lacks_something_says_what_and_its_well_can_be_chosen_to_
         "no bit size": {name: curve for name, curve in whole.items() if name != "BS.MM"},
         "no azimuth": {name: curve for name, curve in whole.items() if name != "P1AZ.DEG"},
         "too deviated": whole | {"DEVI.DEG": 48},
+        "on the Breakouts tab": {"DEPT.M": depth, "ONE.MM": first, "TWO.MM": second, "SPIN.DEG": pad, "BS.MM": 216},
     }
     files = [write_las(tmp_path / f"{k}.las", curves).name for k, curves in enumerate(logs.values())]
     (tmp_path / "study.toml").write_text("".join(f'[[wells]]\ncaliper = "{file}"\n' for file in files))
@@ -88,9 +89,16 @@ def test_a_caliper_that_lacks_something_says_what_and_its_well_can_be_chosen_to_
         assert not notices and f"caliper_bit_{well}" in fields(chosen)
         assert fault in answer.blocks(chosen, (1100, 680), {})[0]["text"]
     assert "SHmax is at 120°" in sitting_at(study, "well=1&caliper_bit_1=8.5in").blocks[0].text
+    assert isinstance(sitting_at(study, "well=4").blocks[1], Upload)
+    typed = {"caliper_curves_4": "caliper_1=ONE, caliper_2 = TWO azimuth=SPIN"}
+    named, _, _ = navigate(PAGE, study, "wells?v=1&tab=breakouts&well=4", typed, {})
+    assert "SHmax is at 120°" in named.blocks[0].text
+    saved = sitting_at(named.bench.study, "tab=breakouts&well=4")
+    assert fields(saved)["caliper_curves_4"] == "caliper_1=ONE, caliper_2=TWO, azimuth=SPIN"
 
     upload = sitting_at(study.with_changes({"wells": [{"picks": "none.csv"}]}), "tab=breakouts").blocks[1]
     upload.check(study.with_changes({upload.key: files[1]}))
+    upload.check(study.with_changes({upload.key: files[4]}))
     with pytest.raises(InputError, match="no azimuth"):
         upload.check(study.with_changes({upload.key: files[2]}))
 

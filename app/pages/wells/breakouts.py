@@ -1,5 +1,7 @@
 """The Breakouts tab: a caliper log, what was kept of it and why, and the SHmax that it gives."""
 
+import re
+
 import numpy as np
 import xarray as xr
 
@@ -7,13 +9,15 @@ from app.charts.polar import rose
 from app.charts.shapes import zones
 from app.charts.spec import Axis, Chart, Panel, Series
 from app.charts.style import MARK, PALETTE, Floats
-from app.pages.bench.parts import Bench, Block, Control, Table
+from app.pages.bench.parts import Bench, Block, Control, Table, Upload, Words
+from app.pages.bench.sitting import in_a_sentence
 from app.pages.bench.usual import depth_field, framed, number
 from app.pages.wells.shared import NORTHS, Needs, apply_stress, select, well_tab
 from app.readers import two_depths
 from fracture_core import InputError, Study, well_breakouts
-from fracture_core.io.calipers import check_calipers
+from fracture_core.io.calipers import ROLES, check_calipers
 from fracture_core.io.logs.diameters import size_in
+from fracture_core.io.logs.pad_curves import HOW_TO_NAME
 from fracture_core.stress.breakouts import MOST_INCLINATION, RANK_BOUNDS, Hole, thickness
 from fracture_core.study.boreholes.breakout_results import class_lengths
 from fracture_core.study.inputs import locate
@@ -30,7 +34,7 @@ _CLASSES = {
     Hole.KEY_SEAT: (_PINK, "Worn along the high side, or the tool is off centre"),
     Hole.TOOL_TURNING: (_ORANGE, "Elongated, but the tool does not stall"),
     Hole.TOO_SHORT: (_GREEN, "Elongated over less than 1 m"),
-    Hole.ARM_SATURATED: (_BLUE, "An arm is fully open"),
+    Hole.ARM_SATURATED: (_BLUE, "An arm is fully open, and not along the breakouts"),
     Hole.ARMS_CLOSED: ("#7b52ab", "A diameter is under 85% of the bit"),
     Hole.CASED: (_GREY, "Above the shoe, or within 3 m of it"),
     Hole.TOO_DEVIATED: ("#8c6d31", f"Over {MOST_INCLINATION:g}° from the vertical"),
@@ -39,7 +43,16 @@ _CLASSES = {
 
 
 def _draw(bench: Bench, well: int) -> list[Block]:
-    data = well_breakouts(bench.study, well)
+    try:
+        data = well_breakouts(bench.study, well)
+    except InputError as error:
+        source = bench.study.settings.wells[well].caliper
+        if HOW_TO_NAME not in error.remedy or (source and source.curves):
+            raise
+        # The upload took the file on trust, so it may be the wrong one.
+        key = f"wells.{well}.{_NEEDS.key}"
+        upload = Upload("file", "Upload another caliper log", key, lambda study: _check(study, well))
+        return [Words(in_a_sentence(error, bench.study), "empty"), upload]
     if not data.sizes["zone"]:
         return framed(data, [_tracks(data), _classes(data)])
     buttons: list[Block] = []
@@ -151,6 +164,16 @@ def _bit_sizes(text: str) -> str | tuple[str, ...]:
     return sizes[0] if len(sizes) == 1 else sizes
 
 
+def _curves(text: str) -> dict[str, str]:
+    # A name ends only where the next role starts, since it may hold spaces and commas.
+    lead, *parts = re.split(rf"(?:^|[,;\s]+|\band )({'|'.join(ROLES)}) *[=:]", text.strip())
+    curves = {role: name.strip() for role, name in zip(parts[::2], parts[1::2], strict=True)}
+    if lead.strip() or not curves or not all(curves.values()):
+        remedy = f"Write it as caliper_1=CX, caliper_2=CY, azimuth=PAD. The roles are {', '.join(ROLES)}"
+        raise InputError(f"'{text[:40]}' does not name a curve", remedy)
+    return curves
+
+
 def _check(study: Study, well: int) -> None:
     if source := study.settings.wells[well].caliper:
         check_calipers(locate(study, source.file, f"wells.{well}.caliper"))
@@ -163,6 +186,7 @@ _CONTROLS = (
     number(f"{_KEY}declination", "Declination (°)", "East positive. Added only if magnetic.", "caliper_declination"),
     depth_field(f"{_KEY}casing_shoe", "Casing shoe", "Blank: from the log. 0: no casing."),
     Control("caliper_interval", "Depths (m)", "Top, base, or blank. For feet, add ft.", two_depths, f"{_KEY}interval"),
+    Control("caliper_curves", "Curves", "As caliper_1=CX, caliper_2=CY, azimuth=PAD.", _curves, f"{_KEY}curves"),
 )
 _NEEDS = Needs(
     "caliper log",

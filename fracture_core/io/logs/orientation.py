@@ -164,6 +164,7 @@ def tool_azimuth(
     declination: float | None = None,
     names: Sequence[str] = PAD_AZIMUTHS,
     noun: str = "pad 1",
+    naming: str = "after the four channels on the Dipole tab, or under curves",
 ) -> Azimuths:
     """The tool's azimuth from true north: its own curve, or else the hole's azimuth and the relative bearing."""
     found = [find_column(log.curves, curve, log.file, "curve")] if curve else tool_curves(log.curves, names)
@@ -182,7 +183,7 @@ def tool_azimuth(
     cause = f"there is no azimuth curve of {noun} (such as P1AZ), nor a hole azimuth with a relative bearing"
     if found:
         cause = f"the azimuth curve {log.curves[found[0]].title} holds no data"
-    remedy = "Export the log with the tool's orientation, or name the curve with --curve azimuth=NAME or under curves"
+    remedy = f"Export the log with the tool's orientation, or name the curve {naming}"
     raise InputError(f"{cause}; the file has: {listing(log.curves)}", remedy, file=log.file)
 
 

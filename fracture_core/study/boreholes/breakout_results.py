@@ -14,7 +14,7 @@ from fracture_core.stress import breakouts
 from fracture_core.stress.breakouts import KEY_SEAT_INCLINATION, MOST_INCLINATION, Calipers, Floats, Hole, Rows
 
 _EXAMINED = (Hole.IN_GAUGE, Hole.BREAKOUT, Hole.UNDER_GAUGE, Hole.KEY_SEAT, Hole.TOOL_TURNING, Hole.TOO_SHORT)
-_ELONGATED = (Hole.KEY_SEAT, Hole.TOOL_TURNING, Hole.TOO_SHORT, Hole.ARM_SATURATED)
+_OVAL = 0.1  # of the bit size, between two diameters
 _LEANING = 10.0  # degrees from the vertical, past which a breakout may be turned from Shmin
 _LEAST_ROTATION = 10.0  # degrees of spread in the azimuth of a tool that is free to turn
 
@@ -41,7 +41,9 @@ def interpreted(calipers: xr.Dataset, interval: tuple[float, float] | None) -> x
         casing_shoe=data["casing_shoe"].copy(data=shoe),
     )
     _refuse_unusable(data, bool(zones))
-    data = _with_zones(data, zones, lengths)
+    data, is_saturated = _with_zones(data, zones, lengths), log.is_saturated
+    saturated = np.array([is_saturated[rows].any() for rows in zones], bool)
+    data["zone_saturated"] = ("zone", saturated, described("whether an arm is fully open in the breakout", "1"))
 
     kept = classes == Hole.BREAKOUT
     azimuths, length = log.long_azimuth[kept], float(lengths[kept].sum())
@@ -53,6 +55,13 @@ def interpreted(calipers: xr.Dataset, interval: tuple[float, float] | None) -> x
         rank = max(rank, "D")
         text = f"{file}: the tool hardly turns in round hole either, so its arms may not have found the long axis."
         notes.append(Note("warning", f"{text} The quality is D at best."))
+    if saturated.any():
+        rank = max(rank, "D") if saturated.all() else rank
+        text = (
+            f"{file}: an arm stays at its greatest reading in {counted(int(saturated.sum()), 'breakout')}, as if fully "
+            "open. That gives a direction, but no diameter for the stress magnitudes."
+        )
+        notes.append(Note("warning", text + " It may be a cave, so the quality is D at best." * bool(saturated.all())))
     shmax = np.nan if rank == "E" else breakouts.shmax_azimuth(azimuths, lengths[kept])
     examined = float(lengths[np.isin(classes, _EXAMINED)].sum())
     data = data.assign(
@@ -69,6 +78,21 @@ def class_lengths(data: xr.Dataset) -> dict[Hole, float]:
     """The metres of each class that occurs."""
     totals = np.bincount(data["hole_class"].values, breakouts.thickness(data["depth"].values), len(Hole))
     return {kind: float(totals[kind]) for kind in Hole if totals[kind]}
+
+
+def left_out(data: xr.Dataset) -> str:
+    """The enlarged hole that is no breakout, and why, in words. Empty if there is none."""
+    log, classes = _as_ratios(data), data["hole_class"].values
+    # A pipe may be wider than the bit, but is round. One caliper is enough to show an enlargement.
+    is_enlarged = log.is_enlarged | (np.fmax(log.first, log.second) > breakouts.LEAST_ELONGATION)
+    is_enlarged &= (classes != Hole.BREAKOUT) & ((classes != Hole.CASED) | (log.long - log.short > _OVAL))
+    totals = np.bincount(classes, breakouts.thickness(log.depth) * is_enlarged)
+    reasons = ", ".join(f"{Hole(k).label} {_metres(totals[k])}" for k in np.argsort(-totals) if totals[k])
+    return reasons and f"{_metres(totals.sum())} is enlarged but left out ({reasons})"
+
+
+def _metres(length: float) -> str:
+    return f"{length:.{int(length < 10)}f} m"
 
 
 def _as_ratios(data: xr.Dataset) -> Calipers:
@@ -130,13 +154,12 @@ def _with_zones(data: xr.Dataset, zones: Sequence[Rows], lengths: Floats) -> xr.
 
 def _sentence(data: xr.Dataset) -> str:
     length, spread, rank = float(data["breakout_length"]), float(data["shmax_azimuth_std"]), data.attrs["quality"]
-    behind = f"{length:.{int(length < 10)}f} m of breakouts in {counted(data.sizes['zone'], 'zone')}"
+    behind = f"{_metres(length)} of breakouts in {counted(data.sizes['zone'], 'zone')}"
     if not length:
         examined = float(data["examined_length"])
-        doubtful = sum(metres for kind, metres in class_lengths(data).items() if kind in _ELONGATED)
         if not examined:
             return "No breakouts can be seen: the calipers are nowhere near the bit size. SHmax is unknown."
-        also = f"; {doubtful:.0f} m is elongated but fails the criteria" if doubtful >= 1 else ""
+        also = f", but the hole is not in gauge: {enlarged}" if (enlarged := left_out(data)) else ""
         return f"There are no breakouts in {examined:.0f} m of open hole{also}. This log cannot tell SHmax."
     if rank == "E":
         return f"The {behind} scatter by {spread:.0f}°, too widely to tell SHmax: World Stress Map quality E."

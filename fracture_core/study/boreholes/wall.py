@@ -8,6 +8,7 @@ import xarray as xr
 from fracture_core.errors import InputError
 from fracture_core.notes import Note
 from fracture_core.stress.breakouts import LEAST_ELONGATION, MOST_INCLINATION, Hole
+from fracture_core.study.boreholes.breakout_results import left_out
 from fracture_core.study.boreholes.breakouts import well_breakouts
 from fracture_core.study.boreholes.profile import Column
 
@@ -62,13 +63,16 @@ def chosen_wall(
         if found is not None and not wall:
             text = f"The caliper gives no limit in rock of known strength. {found.attrs['sentence']}"
             notes.append(Note("warning", text))
+        if found is not None and wall and wall.is_intact and (enlarged := left_out(found)):
+            text = f"The limit is that of the wall that held, but {enlarged}. If that is breakout, type its diameter."
+            notes.append(Note("warning", text))
         return wall or Wall(column.middle, _strength(profile, *column.reservoir)), found, notes
     if found is not None and (wall := _breakout_at(profile, found, depth)):
         _check_strength(column, wall)
         return wall, found, notes
     if width is None:
         remedy = "Give a depth within one of the caliper's, or type its long diameter and the bit size, or its width"
-        raise InputError(f"no caliper shows a breakout at {depth:g} m in {column.name}", remedy)
+        raise InputError(f"no caliper measures a breakout at {depth:g} m in {column.name}", remedy)
     if found is not None and abs(found["depth"].values[_is_sound(found)] - depth).min(initial=np.inf) < _REACH:
         notes.append(Note("warning", f"The caliper is in gauge at {depth:g} m. Check the depth of the width."))
     return _typed(column, profile, depth, None), found, notes
@@ -169,7 +173,8 @@ def _breakout_at(profile: xr.Dataset, found: xr.Dataset, depth: float) -> Wall |
     outside = np.maximum(tops - depth, depth - bases)
     if outside.min(initial=np.inf) > _REACH / 2:
         return None
-    zone = int(outside.argmin())
+    if found["zone_saturated"][zone := int(outside.argmin())]:
+        return None
     span = max(tops[zone], depth - _REACH), min(bases[zone], depth + _REACH)
     radius = _median((found["long_diameter"] / found["bit_size"]).where(found["is_breakout"]), *span)
     if np.isnan(radius):
