@@ -11,6 +11,6 @@ def closure_stress(host: Isotropic, aspect_ratio: Values) -> Values:
     return np.pi * aspect_ratio * mu * (m - mu) / m
 
 
-def normal_stress(shmax: float, shmin: float, pore_pressure: float, turn: Values) -> Values:
+def normal_stress(shmax: Values, shmin: Values, pore_pressure: float, turn: Values) -> Values:
     """The effective stress across a crack that strikes `turn` degrees from the maximum horizontal stress."""
     return shmin + (shmax - shmin) * np.sin(np.radians(turn)) ** 2 - pore_pressure

@@ -13,10 +13,12 @@ from fracture_core.physics.closure import normal_stress
 from fracture_core.physics.media import Floats
 
 _NODES = 200  # of the azimuth's spread, so a chance is good to half a per cent
+_JOINT_NODES = 2048  # of that and the two magnitudes' errors together: good to one per cent
+_STEPS = 1.2207440846 ** -np.arange(1.0, 4)  # powers of the root of x^4 = x + 1, whose multiples fill a cube evenly
 
 
 class StressState(NamedTuple):
-    """Total stresses, and SHmax's azimuth with its standard deviation."""
+    """Total stresses and SHmax's azimuth, with standard deviations."""
 
     shmax: float
     shmin: float
@@ -24,6 +26,8 @@ class StressState(NamedTuple):
     pore_pressure: float
     azimuth: float = 0.0
     azimuth_std: float = 0.0
+    shmax_std: float = 0.0
+    shmin_std: float = 0.0
 
     @property
     def principal(self) -> Floats:
@@ -45,6 +49,18 @@ class StressState(NamedTuple):
         """Equally likely errors of the azimuth."""
         return self.azimuth_std * ndtri((np.arange(_NODES) + 0.5) / _NODES)
 
+    def draws(self) -> tuple[Floats, Floats, Floats]:
+        """Equally likely SHmax, Shmin and errors of the azimuth.
+
+        The errors are normal and independent, but SHmax is never below Shmin, nor Shmin below the pore pressure.
+        """
+        if not (self.shmax_std or self.shmin_std):
+            return np.array([self.shmax]), np.array([self.shmin]), self.turns
+        errors = ndtri((0.5 + np.arange(8 * _JOINT_NODES) * _STEPS[:, None]) % 1)  # the first is none
+        shmax, shmin = self.shmax + self.shmax_std * errors[0], self.shmin + self.shmin_std * errors[1]
+        kept = np.flatnonzero((shmax >= shmin) & (shmin > self.pore_pressure))[:_JOINT_NODES]
+        return shmax[kept], shmin[kept], self.azimuth_std * errors[2, kept]
+
 
 def tractions(state: StressState, dip: ArrayLike, dip_azimuth: ArrayLike) -> tuple[Floats, Floats]:
     """The effective normal stress and the size of the shear stress.
@@ -52,11 +68,18 @@ def tractions(state: StressState, dip: ArrayLike, dip_azimuth: ArrayLike) -> tup
     >>> np.round(tractions(StressState(60, 40, 50, 20), 90, 45), 6).tolist()
     [30.0, 10.0]
     """
+    return tractions_under(state, state.shmax, state.shmin, dip, dip_azimuth)
+
+
+def tractions_under(
+    state: StressState, shmax: Floats | float, shmin: Floats | float, dip: ArrayLike, dip_azimuth: ArrayLike
+) -> tuple[Floats, Floats]:
+    """The same with other horizontal stresses, such as the state's `draws`."""
     turn, tilt = np.subtract(dip_azimuth, 90 + state.azimuth), np.radians(dip)
-    if_vertical = normal_stress(state.shmax, state.shmin, state.pore_pressure, turn)
+    if_vertical = normal_stress(shmax, shmin, state.pore_pressure, turn)
     if_flat = state.sv - state.pore_pressure
     along_dip = (if_vertical - if_flat) * np.sin(2 * tilt) / 2
-    along_strike = (state.shmax - state.shmin) * np.sin(np.radians(2 * turn)) * np.sin(tilt) / 2
+    along_strike = (shmax - shmin) * np.sin(np.radians(2 * turn)) * np.sin(tilt) / 2
     return np.asarray(if_vertical + (if_flat - if_vertical) * np.cos(tilt) ** 2), np.hypot(along_dip, along_strike)
 
 

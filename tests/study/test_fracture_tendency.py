@@ -104,3 +104,20 @@ def test_stresses_that_friction_cannot_hold_and_equal_ones_are_said(tmp_path):
     assert "need a friction of 1.33" in warnings_of(strained)
     equal = typed_study(tmp_path, STRESS | {"stress.shmax": 40.0, "stress.sv": 40.0})
     assert "no set is favoured" in drawn(equal)[0].text
+
+
+def test_the_chances_hold_the_magnitudes_errors_as_a_plain_monte_carlo_does(tmp_path):
+    sets = {"fractures.sets": [{}, {"turn": 30.0}, {"turn": 60.0, "dip": 70.0}], "prior.strike": 30.0}
+    errors = {"stress.shmax_std": "20%", "stress.shmin_std": 8.0, "fractures.aspect_ratio": 30 / 41_370}
+    data = fracture_tendency(typed_study(tmp_path, STRESS | sets | errors))
+    shmax, shmin, azimuth = np.random.default_rng(0).normal([80, 40, 30], [16, 8, 10], (40_000, 3)).T
+    kept = (shmax >= shmin) & (shmin > 20)
+    effective = np.array([shmax, shmin, np.full(len(kept), 60)])[:, kept] - 20
+    for k, (dip, toward) in enumerate(np.radians([(90, 120), (90, 150), (70, 180)])):
+        off = toward - np.radians(azimuth[kept])
+        pole = np.array([np.sin(dip) * np.cos(off), np.sin(dip) * np.sin(off), np.cos(dip) + 0 * off])
+        normal = (effective * pole**2).sum(axis=0)
+        shear = np.linalg.norm((effective - normal) * pole, axis=0)
+        assert data["set_prob_critical"].values[k] == pytest.approx(np.mean(shear >= 0.6 * normal), abs=0.015)
+        assert data["set_prob_open"].values[k] == pytest.approx(np.mean(normal < 30), abs=0.015)
+    assert "as exact" not in data.attrs["sentence"] and "friction are left out" in data.attrs["sentence"]

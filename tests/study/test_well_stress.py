@@ -11,6 +11,7 @@ from fracture_core import InputError, load_study, well_stress
 from fracture_core.notes import notes_of
 from fracture_core.study.boreholes.mud import leak_off_pressure, mud_density
 from fracture_core.study.demo import demo_study_path
+from tests.stress.caliper_logs import made_hole, write_las
 
 TYPED = {"depth": 1500.0, "diameter": 10.2, "bit_size": 8.5}
 
@@ -53,7 +54,12 @@ def test_the_demos_calipers_give_back_its_stresses(demo):
 def test_only_a_point_can_be_applied_and_applying_it_changes_no_answer(demo):
     blocks = drawn(magnitudes.TAB, demo)
     (button,) = (block for block in blocks if isinstance(block, Apply))
-    assert set(button.changes) == {"stress.shmax", "stress.shmin", "stress.sv", "stress.pore_pressure"}
+    keys = ("shmax", "shmax_std", "shmin", "shmin_std", "sv", "pore_pressure")
+    assert set(button.changes) == {f"stress.{key}" for key in keys}
+    trials = next(block for block in blocks if isinstance(block, Chart)).panels[0].series[0]
+    errors = button.changes["stress.shmin_std"], button.changes["stress.shmax_std"]
+    # One deviation either side of the median holds 68% of the trials.
+    assert errors == approx(np.ptp(np.quantile([trials.x, trials.y], [0.16, 0.84], axis=1), axis=0) / 2, rel=0.15)
     assert drawn(magnitudes.TAB, demo.with_changes(button.changes))[0] == blocks[0]
     line = drawn(magnitudes.TAB, demo, well=1)
     assert "not a point" in line[0].text and "not known" in line[0].text
@@ -73,6 +79,18 @@ def test_a_log_alone_gives_the_profile_and_says_that_strength_is_not_calibrated(
     assert float(other["strength"]) == approx(2 * float(data["strength"][0]))
     assert (float(other["pore_pressure"]), float(other["mud_pressure"])) == approx((12, 11.75), rel=1e-3)
     assert not warnings(other)
+
+
+def test_an_enlargement_without_a_diameter_is_not_a_round_hole(plain):
+    depth, first, second, pad = made_hole()
+    for arm, azimuth, outcome in (
+        (np.where(first > 240, 406.4, first), pad, "fully open"),
+        (first, 17 * depth, "turning"),
+    ):
+        curves = {"DEPT.M": depth, "C1.MM": arm, "C2.MM": second, "P1AZ.DEG": azimuth % 360, "BS.MM": 216}
+        path = write_las(plain.path.parent / f"{outcome}.las", curves)
+        data = well_stress(plain.with_changes({"wells.0.caliper": path.name, "stress.strength": 60.0}))
+        assert data["wall_elongation"].isnull() and outcome in warnings(data)
 
 
 def test_a_round_hole_bounds_shmax_and_weak_rock_cannot_have_one(plain):
@@ -146,7 +164,7 @@ def test_a_leak_off_needs_its_depth(plain):
         ({}, TYPED | {"depth": 4900}, "in metres"),
         ({}, TYPED | {"width": 180}, "all round"),
         ({}, {"width": 60}, "depth is missing"),
-        ({}, {"depth": 1500}, "no caliper shows a breakout"),
+        ({}, {"depth": 1500}, "no caliper measures a breakout"),
         ({"wells.0.mud_weight": 9.2}, {}, "9.2 ppg"),
         ({"wells.0.leak_off": 1.7, "wells.0.leak_off_depth": 1000}, {}, "downhole"),
         ({"wells.0.water_depth": 3000}, {}, "below the surface"),

@@ -55,9 +55,9 @@ def _buttons(data: xr.Dataset) -> list[Block]:
         return []
     if not data.attrs["strength_calibrated"]:
         return [Words("To apply these stresses, give a strength or a strength factor from core.")]
-    values = {key: float(data[f"reservoir_{key}"]) for key in ("shmax", "shmin", "sv", "pore_pressure")}
-    remark = "It takes these mid-reservoir medians as exact: their errors are not saved."
-    return apply_stress("Apply to the reservoir", values, remark=remark)
+    keys = ("shmax", "shmax_std", "shmin", "shmin_std", "sv", "pore_pressure")
+    values = {key: float(data[f"reservoir_{key}"]) for key in keys}
+    return apply_stress("Apply to the reservoir", values, remark="They are medians, at the middle of the reservoir.")
 
 
 def _polygon(data: xr.Dataset) -> Chart:

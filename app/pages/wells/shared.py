@@ -20,7 +20,9 @@ _STRESSES = {
     "shmax_azimuth": ("SHmax azimuth", "\N{DEGREE SIGN}"),
     "shmax_azimuth_std": ("its spread", "\N{DEGREE SIGN}"),
     "shmax": ("SHmax", " MPa"),
+    "shmax_std": ("its error", " MPa"),
     "shmin": ("Shmin", " MPa"),
+    "shmin_std": ("its error", " MPa"),
     "sv": ("Sv", " MPa"),
     "pore_pressure": ("pore pressure", " MPa"),
 }

@@ -14,13 +14,14 @@ from app.pages.bench.parts import Apply, Bench, Block, Control, Table, Words
 from app.pages.bench.usual import framed, number
 from app.pages.wells.image_log_parts import pick_texts
 from app.pages.wells.shared import well_tab
-from app.readers import one_of
+from app.pages.wells.strength import percentage
+from app.readers import one_number, one_of
 from fracture_core import InputError, Study, fracture_tendency
 from fracture_core.physics.directions import concentration_of
 from fracture_core.stress.tendency import dilation_tendency, tractions
 from fracture_core.study.boreholes.shmax import SHMAX, STRAY, shmax_of
 from fracture_core.study.boreholes.state import missing_stresses
-from fracture_core.study.boreholes.tendency import MOSTLY, state_of
+from fracture_core.study.boreholes.tendency import MOSTLY, about_chances, state_of
 from fracture_core.study.strike_sources.table import directional
 from fracture_core.study.study import check_invertible
 
@@ -28,10 +29,6 @@ _HEIGHT = 340
 _INK, _PICKS, _SETS, _CEMENT = "#1d2733", "#3aa5e8", "#e66100", "#00875f"
 _MARKERS: tuple[Marker, ...] = ("diamond", "square", "triangle", "circle", "cross", "ring")
 _TENDENCIES = {"dilation": "Dilation tendency", "slip": "Slip tendency"}
-_EXACT = (
-    "The chances allow for the spread of SHmax's azimuth, but take the stresses' magnitudes and the friction as exact, "
-    "so are too near 0 or 100%. Type the ends of their intervals to see how much that matters."
-)
 # Each variable's heading and format.
 _COLUMNS = {
     "strike": ("Strike", "03.0f"),
@@ -41,9 +38,9 @@ _COLUMNS = {
     "shear_stress": ("Shear (MPa)", ".1f"),
     "slip_tendency": ("Slip tendency", ".2f"),
     "dilation_tendency": ("Dilation tendency", ".2f"),
-    "prob_critical": ("Chance critical (exact stress)", ".0%"),
+    "prob_critical": ("Chance critical", ".0%"),
     "pressure_to_slip": ("Pressure to slip (MPa)", ".1f"),
-    "prob_open": ("Chance open (exact stress, no cement)", ".0%"),
+    "prob_open": ("Chance open (no cement)", ".0%"),
 }
 _FORMATS = dict(_COLUMNS.values()) | {"Depth (m)": ".1f", "Its picks critical": ".0%"}
 
@@ -156,7 +153,7 @@ def _sets(data: xr.Dataset) -> Table:
     if data.sizes["pick"]:
         columns["Picks"] = data["set_count"].values.tolist()
         columns["Its picks critical"] = data["set_critical_share"].values.tolist()
-    caption = f"Each set's mean plane, in the reservoir. {_EXACT}"
+    caption = f"Each set's mean plane, in the reservoir. {about_chances(state_of(data))}"
     caption += f" Past {state_of(data).principal[2]:.1f} MPa more pressure, the rock parts first."
     if "closure_stress" in data.attrs:
         closing = " The study's thinnest cracks close at {:,.1f} MPa, and its thickest at {:,.0f} MPa."
@@ -169,12 +166,19 @@ def _picks(data: xr.Dataset) -> Table:
     columns = {"Depth (m)": data["depth"].values.tolist(), "Type": data["type"].values.tolist()}
     columns |= {"Set": data["pick_set"].values.tolist(), **_columns(data, "")}
     del columns["Strike"]
-    caption = f"Each under the stress at its own depth. {_EXACT}"
+    caption = f"Each under the stress at its own depth. {about_chances(state_of(data))}"
     return Table("tendency-picks", "Picks", columns, _FORMATS, caption, wide=True)
 
 
 def _has_stress(study: Study) -> bool:
     return not missing_stresses(study)
+
+
+def _error(key: str, label: str) -> Control:
+    def read(text: str) -> float | str:
+        return percentage(text) if text.strip().endswith("%") else one_number(text)
+
+    return Control(key, label, "One standard deviation, or as 10%.", read, f"stress.{key}")
 
 
 _CONTROLS = [
@@ -190,7 +194,9 @@ _CONTROLS = [
     number("stress.shmax_azimuth", "SHmax azimuth (degrees)", "Clockwise from grid north."),
     number("stress.shmax_azimuth_std", "Its spread (degrees)", "One standard deviation; 10 if not set."),
     number("stress.shmax", "SHmax (MPa)", "Total stresses, in the reservoir."),
+    _error("shmax_std", "SHmax error (MPa)"),
     number("stress.shmin", "Shmin (MPa)", "As from a leak-off test."),
+    _error("shmin_std", "Shmin error (MPa)"),
     number("stress.sv", "Sv (MPa)", "By default from the well's logs."),
     number("stress.pore_pressure", "Pore pressure (MPa)", "By default the pressure of the fluids."),
     number("stress.friction", "Friction coefficient", "Most rock has 0.6 to 1; clay has less."),

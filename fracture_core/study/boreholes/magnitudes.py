@@ -27,6 +27,7 @@ from fracture_core.study.study import naming
 _MUD_ERROR, _UNKNOWN_MUD_ERROR = 0.02, 0.1
 _GIVE_DEPTH = 'Give its measured depth, in metres or as in "5200 ft"'
 _CORNERS = 6  # that any of the regions can have
+_DEVIATIONS = 2.563  # of a normal error, from its 10% to its 90% quantile
 _SHOWN_DRAWS = 400
 _ANGLES = np.arange(0.0, 181, 2)
 
@@ -46,8 +47,8 @@ def well_stress(
     `diameter` and the `bit_size`, in one unit. `width` is its full angle on an image log, in degrees.
 
     The attribute `outcome` is "point", "line", "region", or one of "outside", "all round" and "conflict", where no
-    state fits. `shmax` and `shmin` (on `quantile`), `regime_probability`, `reservoir_shmax` and `reservoir_shmin` are
-    NaN unless it is "point". A line or a region has `shmax_bounds`, `shmin_bounds` and `regime_allowed`.
+    state fits. `shmax` and `shmin` (on `quantile`), `regime_probability`, `reservoir_shmax`, `reservoir_shmin` and
+    their `_std` are NaN unless it is "point". A line or region has `shmax_bounds`, `shmin_bounds` and `regime_allowed`.
     Unless the attribute `strength_calibrated` is 1, the probabilities rest on a guessed error and name no regime.
     """
     study = as_study(study)
@@ -121,6 +122,7 @@ def _answer(column: Column, wall: Wall, evidence: Evidence, answer: Magnitudes) 
     # Each effective stress keeps its ratio to the vertical one.
     growth = (middle.sv - middle.pore_pressure) / (evidence.sv - evidence.pore_pressure)
     carried = middle.pore_pressure + growth * (answer.quantiles[:, 1] - evidence.pore_pressure)
+    errors = growth * (answer.quantiles[:, 2] - answer.quantiles[:, 0]) / _DEVIATIONS
     radius = np.nan if wall.is_intact or wall.radius is None else wall.radius
     variables = {
         "wall_depth": ((), wall.depth, described("measured depth at which the stresses hold", "m")),
@@ -143,6 +145,7 @@ def _answer(column: Column, wall: Wall, evidence: Evidence, answer: Magnitudes) 
             f"{name}_bounds": _megapascals("end", answer.bounds[k], f"bounds of {title}, each with 90% confidence"),
             f"{name}_draws": _megapascals("draw", answer.draws[k, :_SHOWN_DRAWS], f"some draws of {title}"),
             f"reservoir_{name}": _megapascals((), carried[k], f"median {title} in the middle of the reservoir"),
+            f"reservoir_{name}_std": _megapascals((), errors[k], "its standard deviation, from the 80% interval"),
         }
     return xr.Dataset(variables, {"quantile": list(QUANTILES), "end": ["low", "high"], "regime": list(REGIMES)})
 
@@ -201,6 +204,7 @@ def _zones(
     """The SHmax that each of the caliper's breakouts gives with the answer's Shmin: a check on the chosen one."""
     here = column.at((found["zone_top"].values + found["zone_base"].values) / 2)
     radius, strength = (found["zone_long_diameter"] / found["zone_bit_size"]).values, zone_strengths(profile, found)
+    radius = np.where(found["zone_saturated"].values, np.nan, radius)
     ratio = (answer.quantiles[1, 1] - evidence.pore_pressure) / (evidence.sv - evidence.pore_pressure)
     fitted = 1.0 if evidence.is_calibrated else answer.strength / evidence.strength
     line = depth_line(radius, fitted * strength, here.mud_pressure - here.pore_pressure)

@@ -70,6 +70,8 @@ class Stress(Table):
 
     shmax: Megapascals | None = None
     shmin: Megapascals | None = None
+    shmax_std: Megapascals | Percentage = 0.0
+    shmin_std: Megapascals | Percentage = 0.0
     sv: Megapascals | None = None
     pore_pressure: Megapascals | None = None
     shmax_azimuth: Azimuth | None = None

@@ -10,7 +10,7 @@ from fracture_core.notes import Note, counted
 from fracture_core.physics.closure import closure_stress
 from fracture_core.physics.media import Floats
 from fracture_core.stress.tendency import StressState, open_share
-from fracture_core.study.boreholes.profile import Column, pore_pressure, reservoir_overburden
+from fracture_core.study.boreholes.profile import Column, pore_pressure, reservoir_overburden, share_of
 from fracture_core.study.boreholes.shmax import SHMAX, required_shmax
 from fracture_core.study.boreholes.wells import well_names
 from fracture_core.study.rock_stages import mean_rock, rocks_stage
@@ -72,9 +72,11 @@ def stress_state(study: Study, well: int = 0) -> tuple[StressState, list[Note]]:
         raise InputError(f"the study's stresses lack {', '.join(missing.values())}", remedy, place="stress")
     shmax, shmin, pressure, _ = horizontal_stresses(study)
     (sv, notes), direction = vertical_stress(study, pressure, well), required_shmax(study.settings)
-    state, friction = StressState(shmax, shmin, sv, pressure, *direction[:2]), study.settings.stress.friction
+    stress = study.settings.stress
+    errors = _in_megapascals(stress.shmax_std, shmax), _in_megapascals(stress.shmin_std, shmin)
+    state, friction = StressState(shmax, shmin, sv, pressure, *direction[:2], *errors), stress.friction
     notes += _against_logs(study, well)
-    if study.settings.stress.pore_pressure is None:
+    if stress.pore_pressure is None:
         notes.append(Note("assumption", f"The pore pressure is that of the study's fluids, {pressure:g} MPa."))
     if state.greatest_slip_tendency > 1.05 * friction:
         text = (
@@ -85,6 +87,10 @@ def stress_state(study: Study, well: int = 0) -> tuple[StressState, list[Note]]:
     if shmax == shmin:
         notes.append(Note("warning", "SHmax equals Shmin, so no strike is favoured."))
     return state, [*notes, *direction.notes]
+
+
+def _in_megapascals(error: float | str, stress: float) -> float:
+    return share_of(error) * stress if isinstance(error, str) else error
 
 
 def _against_logs(study: Study, well: int) -> list[Note]:

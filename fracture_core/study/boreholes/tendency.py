@@ -9,7 +9,7 @@ import xarray as xr
 from fracture_core.errors import InputError
 from fracture_core.notes import Note, bearing, counted, notes_of, with_notes
 from fracture_core.physics.media import Floats
-from fracture_core.stress.tendency import StressState, dilation_tendency, tractions
+from fracture_core.stress.tendency import StressState, dilation_tendency, tractions, tractions_under
 from fracture_core.study.boreholes.picks import well_fractures
 from fracture_core.study.boreholes.state import Closure, closure_of, depth_scale, set_planes, stress_state
 from fracture_core.study.boreholes.wells import well_number
@@ -18,10 +18,10 @@ from fracture_core.study.study import Study, check_rocks, naming
 from fracture_core.study.summary import chance_in_words
 
 MOSTLY = 0.5
-_CAUTION = "The stresses' magnitudes are taken as exact, so all this is too sure. Cemented fractures may differ."
 _CEMENTED = re.compile(r"resist|(?<![a-z])res(?![a-z])|heal|seal|cement|mineral|closed|filled|vein", re.IGNORECASE)
 _CLEAR_LEAD = 0.1  # of dilation tendency, by which one set must lead to be named
-_PICKS_AT_ONCE = 2000
+_PICKS_AT_ONCE = 200
+_SURE = 0.01  # a chance this near 0 or 1 is worded as none or all
 _MEANINGS = {
     "dip": ("dip", "degree"),
     "dip_azimuth": ("azimuth of the dip, from grid north", "degree"),
@@ -32,11 +32,11 @@ _MEANINGS = {
     "dilation_tendency": ("(S1 - Sn) / (S1 - S3)", "1"),
     "dilation_tendency_std": ("its standard deviation under the spread of SHmax's azimuth", "1"),
     "critical": ("whether slip tendency reaches the friction", "1"),
-    "prob_critical": ("chance of that, under the spread of SHmax's azimuth, with exact magnitudes", "1"),
+    "prob_critical": ("chance of that, under the errors of SHmax, Shmin and the azimuth", "1"),
     "pressure_to_slip": ("rise of pore pressure that makes it slip, at fixed total stress", "MPa"),
     "least_aspect_ratio": ("thinnest smooth crack that stays open", "1"),
     "open_share": ("share of the study's aspect ratios that stay open", "1"),
-    "prob_open": ("chance of being open, over the aspect ratios and SHmax's azimuth, with exact magnitudes", "1"),
+    "prob_open": ("chance of being open, over the aspect ratios and the errors of SHmax, Shmin and the azimuth", "1"),
     "depth": ("measured depth", "m"),
     "stress_scale": ("effective stresses here over those in the reservoir", "1"),
     "cemented": ("whether its type says cemented, healed or resistive", "1"),
@@ -52,9 +52,9 @@ def fracture_tendency(study: StudyOrPath, well: int | str = 0) -> xr.Dataset:
     """The stress on each fracture set and each counted pick of a well, and whether it slips or stays open.
 
     On `pick`: `normal_stress` (effective) and `shear_stress` in MPa, `slip_tendency`, `dilation_tendency`, `critical`,
-    `pressure_to_slip` and `open_share`; and `prob_critical` and `prob_open` under the spread of SHmax's azimuth. On
-    `set`: the same for each mean plane at the reservoir, as `set_slip_tendency` and so on. Where the well has no
-    picks, or the study no well, the sets are `fractures.sets`. The attributes hold the total stresses.
+    `pressure_to_slip` and `open_share`; and `prob_critical` and `prob_open` under the errors of SHmax, Shmin and the
+    azimuth. On `set`: the same for each mean plane at the reservoir, as `set_slip_tendency` and so on. Where the well
+    has no picks, or the study no well, the sets are `fractures.sets`. The attributes hold the total stresses.
 
     These are tendencies of smooth, cohesionless planes. Cemented fractures do not follow them.
     """
@@ -74,6 +74,8 @@ def fracture_tendency(study: StudyOrPath, well: int | str = 0) -> xr.Dataset:
         pore_pressure=state.pore_pressure,
         shmax_azimuth=state.azimuth,
         shmax_azimuth_std=state.azimuth_std,
+        shmax_std=state.shmax_std,
+        shmin_std=state.shmin_std,
         friction=judge.friction,
         regime=state.regime,
         **({"closure_stress": judge.closure.stresses} if judge.closure else {}),
@@ -82,13 +84,31 @@ def fracture_tendency(study: StudyOrPath, well: int | str = 0) -> xr.Dataset:
 
 
 def state_of(tendency: xr.Dataset) -> StressState:
-    names = ("shmax", "shmin", "sv", "pore_pressure", "shmax_azimuth", "shmax_azimuth_std")
+    names = ("shmax", "shmin", "sv", "pore_pressure", "shmax_azimuth", "shmax_azimuth_std", "shmax_std", "shmin_std")
     return StressState(*(tendency.attrs[name] for name in names))
+
+
+def about_chances(state: StressState) -> str:
+    """What the chances allow for, and what they leave out."""
+    errors = {"SHmax": state.shmax_std, "Shmin": state.shmin_std}
+    held = "".join(f", {name} ±{error:.1f} MPa" for name, error in errors.items() if error)
+    exact = "".join(f"{name}, " for name, error in errors.items() if not error)
+    return (
+        f"The chances allow for SHmax's azimuth ±{state.azimuth_std:.0f}°{held}. They take {exact}Sv, the pore "
+        "pressure, the friction and each plane's orientation as exact, so are somewhat too near 0 or 100%."
+    )
+
+
+def _caution(state: StressState) -> str:
+    if exact := [name for name, error in (("SHmax", state.shmax_std), ("Shmin", state.shmin_std)) if not error]:
+        return f"With {' and '.join(exact)} taken as exact, all this is too sure. Cemented fractures may differ."
+    return "Errors of Sv, pore pressure and friction are left out. Cemented fractures may differ."
 
 
 class _Judge:
     def __init__(self, state: StressState, friction: float, closure: Closure | None) -> None:
         self.state, self.friction, self.closure = state, friction, closure
+        self.draws = state.draws()
 
     def planes(self, dip: Floats, dip_azimuth: Floats, scale: Floats | float = 1.0) -> dict[str, Any]:
         """`scale` multiplies every effective stress."""
@@ -114,9 +134,11 @@ class _Judge:
         }
 
     def _under_spread(self, dip: Floats, dip_azimuth: Floats, scale: Floats) -> Floats:
-        normal, shear = tractions(self.state, dip, dip_azimuth + self.state.turns)
+        shmax, shmin, turns = self.draws
+        normal, shear = tractions_under(self.state, shmax, shmin, dip, dip_azimuth + turns)
+        turned, _ = tractions(self.state, dip, dip_azimuth + self.state.turns)
         critical, is_open = shear >= self.friction * normal, self._open(scale * normal)
-        return np.array([dilation_tendency(self.state, normal).std(1), critical.mean(1), is_open.mean(1)])
+        return np.array([dilation_tendency(self.state, turned).std(1), critical.mean(1), is_open.mean(1)])
 
     def _open(self, normal: Floats) -> Floats:
         return self.closure.share(normal) if self.closure else normal * np.nan
@@ -175,23 +197,24 @@ def _sentence(data: xr.Dataset, state: StressState) -> str:
     if not (data.sizes["set"] or data.sizes["pick"]):
         return f"{data.attrs['name']} has no counted pick to judge. Check the classes on the Image log tab."
     prefix, noun = ("", "pick") if data.sizes["pick"] else ("set_", "set")
-    critical, chance, share = (data[prefix + name].values for name in ("critical", "prob_critical", "open_share"))
+    critical, chance, share = (data[prefix + name].values for name in ("critical", "prob_critical", "prob_open"))
     count = np.count_nonzero(critical)
     slipping = f"Critically stressed: {f'{count:,}' if count else 'none'} of {counted(len(critical), noun)}"
     if abs(chance.sum() - critical.sum()) >= 0.5:
-        slipping += f" (about {chance.sum():,.0f} given SHmax's spread)"
+        slipping += f" (about {chance.sum():,.0f} given the stresses' errors)"
+    elif not count and chance.max() > _SURE:
+        slipping += f" (with a chance of up to {chance_in_words(chance.max())})"
     if not critical.any():
         slipping += f"; the first would slip at {data[prefix + 'pressure_to_slip'].values.min():.1f} MPa more pressure"
     if np.isnan(share).all():
         closing = ""
-    elif share.min() == 1 or share.max() == 0:
-        closing = f" At the study's aspect ratios the stress closes {'none' if share.any() else 'all'}"
+    elif (is_open := share.min() > 1 - _SURE) or share.max() < _SURE:
+        closing = f" At the study's aspect ratios the stress closes {'none' if is_open else 'all'}"
         least = data[f"{prefix}least_aspect_ratio"].values
-        closing += f": that takes a ratio under {least.max():.2g}." if share.any() else "."
+        closing += f": that takes a ratio under {least.max():.2g}." if is_open else "."
     else:
-        mean = data[f"{prefix}prob_open"].values.mean()
-        closing = f" At the study's aspect ratios a {noun}'s chance of being open is {chance_in_words(mean)}."
-    return f"{_leading_set(data, state)} {slipping}.{closing} {_CAUTION}"
+        closing = f" At the study's aspect ratios a {noun}'s chance of being open is {chance_in_words(share.mean())}."
+    return f"{_leading_set(data, state)} {slipping}.{closing} {_caution(state)}"
 
 
 def _leading_set(data: xr.Dataset, state: StressState) -> str:
@@ -231,7 +254,7 @@ def _cautions(study: Study, data: xr.Dataset) -> list[Note]:
         notes.append(Note("warning", "The study's mineral fill props cracks open: closure is for unfilled ones."))
     text = (
         f"Planes are smooth and cohesionless, with a friction of {data.attrs['friction']:g}, and one principal stress "
-        "is vertical. Cement may seal a favoured fracture, or prop open one that the stress would close. The chances "
-        "hold the spread of SHmax's azimuth, but no error of the magnitudes."
+        "is vertical. Cement may seal a favoured fracture, or prop open one that the stress would close. "
+        f"{about_chances(state_of(data))}"
     )
     return [*notes, Note("assumption", text)]
