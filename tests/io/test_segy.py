@@ -1,4 +1,4 @@
-"""Cubes are written by segyio, which the reader uses only to convert IBM floats."""
+"""Cubes are written by segyio, which the reader does not use."""
 
 import numpy as np
 import pytest
@@ -11,6 +11,7 @@ from fracture_core.errors import InputError
 from fracture_core.io.inspect import inspect_file
 from fracture_core.io.maps import read_map
 from fracture_core.io.points.amplitude import between_samples
+from fracture_core.io.points.segy import open_segy
 from fracture_core.study.inputs import input_hashes
 from fracture_core.study.seismic_stages import measured_stage
 from tests.io.memory_cap import memory_cap
@@ -47,6 +48,24 @@ def surface(folder, times, header="x,y,twt", axes=(X, Y)):
 
 def assert_follows(maps, times):
     assert maps["value"].values == pytest.approx(signal(times), abs=10)
+
+
+def test_ibm_floats_need_no_segyio(tmp_path, monkeypatch):
+    """Its converter fails in a process in which it has opened no file, as in every command."""
+    path = cube(tmp_path, 1)
+    monkeypatch.delattr(segyio, "_segyio")
+    assert_follows(read_map(path, horizon=1100), 1100)
+
+
+@pytest.mark.parametrize(("written", "stated"), [(1, 1), (5, 5), (1, 5), (5, 1)])
+def test_the_wrong_kind_of_float_is_noticed(tmp_path, written, stated):
+    path = cube(tmp_path, written)
+    with segyio.open(path, "r+", ignore_geometry=True) as file:
+        file.trace[:] = np.random.default_rng(0).standard_normal((20, 50), np.float32)
+    stored = bytearray(path.read_bytes())
+    stored[3225] = stated
+    notes = open_segy(write(tmp_path, bytes(stored))).notes
+    assert ["samples look like" in note.text for note in notes] == [True] * (written != stated)
 
 
 @pytest.mark.parametrize("endian", ["big", "little"])

@@ -1,14 +1,14 @@
 """The layout of a SEG-Y file, and its traces a block at a time. Byte positions count from 1, as in the standard.
 
-segyio converts IBM floats but does not open the file: it takes the sample count from the binary header alone, and
-reads header words only at the standard's positions.
+segyio is not used: it takes the sample count from the binary header alone, reads header words only at the standard's
+positions, and cannot convert IBM floats until it has opened a file.
 """
 
 import codecs
 import re
 import struct
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal, NamedTuple
 
@@ -21,7 +21,10 @@ from fracture_core.notes import Note
 ByteOrder = Literal["big", "little"]
 _TEXT, _FILE_HEADER, _TRACE_HEADER = 3200, 3600, 240
 _BLOCK_BYTES = 1 << 23
-_IBM = 1
+_SAMPLED_BYTES = 1 << 17
+_IBM, _IEEE = 1, 5
+# An IBM float is a 24-bit fraction times this, by its first byte: a sign, and a power of 16 biased by 64.
+_IBM_SCALES = np.outer([1, -1], 16.0 ** (np.arange(128) - 64) / 2**24).ravel()
 _TYPES = {_IBM: "u4", 2: "i4", 3: "i2", 5: "f4", 6: "f8", 8: "i1", 9: "i8", 10: "u4", 11: "u2", 12: "u8", 16: "u1"}
 _UNREAD_TYPES = (4, 7, 15)
 _PAIRS_SWAPPED = b"\2\1\4\3"
@@ -85,11 +88,9 @@ class Segy:
         return self._view(block[:, byte - 1 : byte - 1 + size], f"i{size}")[:, 0].astype(float)
 
     def amplitudes(self, block: NDArray[np.uint8]) -> NDArray[np.float64]:
-        from segyio.tools import native
-
         values = self._view(block[:, self.header_bytes :], _TYPES[self.code])
         if self.code == _IBM:
-            values = native(values.astype(">u4").view(np.float32), _IBM)
+            values = self.single_precision(values)
         with np.errstate(invalid="ignore"):
             return np.where(np.isfinite(values), values.astype(float), np.nan)
 
@@ -99,19 +100,21 @@ class Segy:
 
     def single_precision(self, stored: NDArray) -> NDArray[np.float32]:
         """The values of some of `stored_samples`, with NaN for what is not finite."""
-        from segyio.tools import native
-
         with np.errstate(invalid="ignore", over="ignore"):
-            if self.code == _IBM:
-                values = native(stored.astype(">u4", order="C").view(np.float32), _IBM, copy=False)
-            else:
-                values = stored.astype(np.float32)
+            values = _from_ibm(stored) if self.code == _IBM else stored.astype(np.float32)
         if not (finite := np.isfinite(values)).all():
             values[~finite] = np.nan
         return values
 
     def _view(self, raw: NDArray[np.uint8], kind: str) -> NDArray:
         return np.ascontiguousarray(raw).view((">" if self.order == "big" else "<") + kind)
+
+
+def _from_ibm(stored: NDArray) -> NDArray[np.float32]:
+    words = stored.astype(np.uint32, order="C")
+    values = _IBM_SCALES.take(words >> 24)
+    values *= words & 0xFFFFFF
+    return values.astype(np.float32)
 
 
 def segy_byte_order(opening: bytes) -> ByteOrder | None:
@@ -147,7 +150,7 @@ def open_seismic_unix(path: Path, opening: bytes) -> Segy | None:
 
 
 def open_segy(path: Path) -> Segy:
-    """Checks the headers against the file's size, and reads no samples."""
+    """Checks the headers against the file's size, and against a few of its samples."""
     header = _bytes_at(path, 0, _FILE_HEADER)
     if len(header) < _FILE_HEADER:
         raise InputError("the SEG-Y file is cut short within its file header", _AGAIN, file=path)
@@ -176,7 +179,33 @@ def open_segy(path: Path) -> Segy:
         notes.append(Note("info", f"{path.name}: only the first 240 bytes of each trace's headers are read."))
     unit = {1: "m", 2: "ft"}.get(_number(header, 3255, order), "")
     extent = (start, count, _TRACE_HEADER * (1 + added.more_headers), samples)
-    return Segy(path, order, code, *extent, intervals.pop() / 1000, unit, any(header[3500:3502]), tuple(notes))
+    segy = Segy(path, order, code, *extent, intervals.pop() / 1000, unit, any(header[3500:3502]), ())
+    return replace(segy, notes=(*notes, *_float_notes(segy)))
+
+
+def _float_notes(segy: Segy) -> list[Note]:
+    """Headers often name the wrong kind of float, and the amplitudes then look plausible but are distorted.
+
+    An IBM fraction starts with a hex digit other than zero. In IEEE data of both signs, about 8% have a zero there.
+    """
+    count = min(segy.count, _SAMPLED_BYTES // segy.trace_bytes)
+    if segy.code not in (_IBM, _IEEE) or not count:
+        return []
+    raw = _bytes_at(segy.path, segy.start + (segy.count - count) // 2 * segy.trace_bytes, count * segy.trace_bytes)
+    stored = segy.stored_samples(np.frombuffer(raw, "u1").reshape(count, -1))
+    words = np.unique(stored.view(stored.dtype.str.replace("f", "u")))
+    words = words[(words & 0xFFFFFF) > 0]
+    if len(words) < 200 or not 0.02 < np.mean(words >> 31) < 0.98:
+        return []
+    share = np.mean((words & 0xF00000) == 0)
+    if share < 0.02 if segy.code == _IBM else share > 0:
+        return []
+    stated, seen = ("IBM", "IEEE") if segy.code == _IBM else ("IEEE", "IBM")
+    text = (
+        f"{segy.path.name} is read as {stated} floats, as its header says, but its samples look like {seen} floats. "
+        "If they are, the amplitudes are wrong: correct the format code at byte 3225 (1 for IBM, 5 for IEEE)."
+    )
+    return [Note("warning", text)]
 
 
 def _revision_2(header: bytes, order: ByteOrder) -> _Revision2:
