@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from fracture_core import InputError, read_well
+from fracture_core.io.logs import dlis_worker
 from tests.io.memory_cap import memory_cap
 from tests.io.test_well_formats import write_dlis
 
@@ -43,3 +44,13 @@ def test_a_dlis_frame_past_the_row_limit_is_refused_by_the_worker(tmp_path, monk
     monkeypatch.setattr("fracture_core.io.logs.dlis.MAX_LOG_ROWS", 8)
     with pytest.raises(InputError, match=r"too large \(there are more than 8 rows"):
         read_well(path)
+
+
+def test_a_dlis_frame_past_the_row_limit_is_refused_before_it_is_held(tmp_path):
+    """Its values would take 36 MB. The worker is called here, since a cap is measured from this process's size."""
+    from dlisio import dlis  # noqa: F401
+
+    frame = {"TDEP": ("m", np.arange(90.0)), "WAVE": (None, np.ones((90, 50_000)))}
+    path = write_dlis(tmp_path / "well.dlis", [("A", [frame])])
+    with memory_cap(10), pytest.raises(ValueError, match="more than 89 rows"):
+        dlis_worker.main(path, 89, "")
