@@ -8,7 +8,7 @@ import xarray as xr
 
 from fracture_core.errors import InputError, suggest
 from fracture_core.io.formats import recognise
-from fracture_core.io.logs.curves import UNITS, Array, Unit, map_unit, parse_unit
+from fracture_core.io.logs.curves import UNITS, Array, Unit, map_unit, parse_unit, vertical_depth_notes
 from fracture_core.io.logs.formats import log_of
 from fracture_core.io.logs.headings import WellKind, heading, kind_of, without_unit
 from fracture_core.io.logs.log import Log
@@ -96,6 +96,7 @@ class WellRows:
 
     def depth_unit(self, index: int) -> Unit:
         stated = self.wanted.depth_unit or without_unit(self.log.curves[index]).unit
+        self.notes += vertical_depth_notes(self.log.curves[index], self.log.file)
         remedy = f'In a study set {self.kind} = {{ file = "...", depth_unit = "ft" }}, or "m"'
         if fold(stated) in ("", "md"):
             stated = self.wanted.log_unit or "m"

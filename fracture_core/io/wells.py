@@ -17,6 +17,7 @@ from fracture_core.io.logs.curves import (
     Array,
     choose_unit,
     curves_for,
+    vertical_depth_notes,
 )
 from fracture_core.io.logs.formats import log_of
 from fracture_core.io.logs.log import Log
@@ -73,6 +74,7 @@ def well_from(
         if quantity not in chosen:
             raise missing_curve(log, quantity, candidates[quantity])
     depth, columns = _by_depth(log, rows, chosen, notes)
+    notes += vertical_depth_notes(log.curves[chosen["depth"]], log.file)
 
     well = xr.Dataset(attrs={"name": name})
     medians: dict[str, float] = {}

@@ -12,6 +12,7 @@ from fracture_core.io.grids.numbers import body, header_numbers, read_values
 from fracture_core.io.source import Source
 from fracture_core.io.text import TextFile
 from fracture_core.lattice import Lattice
+from fracture_core.notes import Note
 
 _KEYWORD = re.compile(r"(?im)^[ \t]*(FS(?:ASCI|ATTR|LIMI|NROW|XINC))\b(.*)")
 _COMMENTS = rb"->|!"
@@ -30,7 +31,9 @@ def _read(text: TextFile, wanted: Wanted) -> xr.Dataset:
         raise InputError("the file holds more than one grid", "Export one grid a file", file=path)
     if missing := [key for key in ("FSASCI", "FSLIMI", "FSNROW") if key not in header]:
         raise InputError(f"the CPS-3 header has no {missing[0]} line", AGAIN, file=path)
-    (null,) = header_numbers(header["FSASCI"][-1:], 1, "null value (the end of FSASCI)", path)
+    # The null is the fifth field, which some writers follow with a sixth. A quoted name may hold spaces.
+    stated = re.findall(r'"[^"]*"|\S+', " ".join(header["FSASCI"]))[:5][-1:]
+    (null,) = header_numbers(stated, 1, "null value (the fifth field of FSASCI)", path)
     counts = header_numbers(header["FSNROW"], 2, "FSNROW", path)
     rows, cols = checked_shape(counts[0], counts[1], path)
     lattice = north_down(header_numbers(header["FSLIMI"], 4, "FSLIMI", path), (rows, cols), path)
@@ -38,8 +41,18 @@ def _read(text: TextFile, wanted: Wanted) -> xr.Dataset:
         _check_steps(lattice, header_numbers(header["FSXINC"], 2, "FSXINC", path), path)
     values = read_values(text, body(text, text.head.count("\n", 0, matches[-1].end()) + 1, _COMMENTS), rows * cols)
     blank(values, null)
-    facts = [("Registration", "nodes"), ("Null value", header["FSASCI"][-1])]
-    return grid_map(Grid(path, lattice, only_layer(values.reshape(cols, rows).T), facts, text.notes), wanted)
+    facts = [("Registration", "nodes"), ("Null value", stated[0])]
+    notes = [*text.notes, *_rotation_notes(text)]
+    return grid_map(Grid(path, lattice, only_layer(values.reshape(cols, rows).T), facts, notes), wanted)
+
+
+def _rotation_notes(text: TextFile) -> list[Note]:
+    """The keywords cannot turn a grid, and a comment does not say about which point or which way."""
+    stated = re.search(r"(?im)^[ \t]*!.*Rotation\s+Angle\s*:\s*([-+]?[\d.]*[1-9][\d.]*)", text.head)
+    if not stated:
+        return []
+    remark = f"a comment gives a rotation of {stated[1]}, which is not applied. If it is real, export x, y and z"
+    return [Note("warning", f"{text.path.name}: {remark}.")]
 
 
 def _check_steps(lattice: Lattice, stated: list[float], path: Path) -> None:

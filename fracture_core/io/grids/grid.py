@@ -16,7 +16,7 @@ from fracture_core.io.limits import check_expansion
 from fracture_core.io.points.lattice_fit import MAX_CELLS, skew
 from fracture_core.io.source import Facts
 from fracture_core.io.tables.columns import Column, find_column, plain
-from fracture_core.io.tables.nulls import HUGE, SENTINELS
+from fracture_core.io.tables.nulls import HUGE, SENTINELS, blank_markers
 from fracture_core.lattice import MAP_DIMS, Lattice
 from fracture_core.notes import Note, counted, with_notes
 
@@ -83,7 +83,8 @@ def north_down(extent: Sequence[float], shape: tuple[int, int], path: Path, *, e
 
 def blank(values: Array, null: float) -> None:
     """Sets a text grid's null to NaN. Header and body often print one single-precision number to different digits."""
-    tolerance = 2e-7 * abs(null) if 1e6 < abs(null) < np.inf else 0.0
+    is_rounded = abs(null) > 1e6 or _single(null) != null
+    tolerance = 2e-7 * abs(null) if is_rounded and np.isfinite(null) else 0.0
     for low, high in ((null - tolerance, null + tolerance), (_single(null),) * 2):
         values[(values >= low) & (values <= high)] = np.nan
 
@@ -201,10 +202,13 @@ def _blank_unstated_nulls(values: Array, label: str) -> list[Note]:
             same = (values == number) | (values == _single(number))
             if same.any() and 2 * same.sum() > np.count_nonzero((values >= number - 10) & (values <= number + 10)):
                 masks[f"{number:.7g}"] = same
+    counts = {what: int(np.count_nonzero(mask)) for what, mask in masks.items()}
+    for mask in masks.values():
+        values[mask] = np.nan
+    counts |= {f"{number:.7g}": count for number, count in blank_markers(values).items()}
     notes = []
-    for what, mask in masks.items():
-        if count := np.count_nonzero(mask):
-            values[mask] = np.nan
+    for what, count in counts.items():
+        if count:
             text = f"{label}: {what} is not the file's stated null, but was read as no data ({counted(count, 'node')})."
             notes.append(Note("assumption", text))
     return notes

@@ -76,7 +76,8 @@ def table_kind(table: Table) -> Kind | None:
     if roles.says_faults or (roles.labels and not roles.has_values):
         return "faults"
     # With a column of values too, such as z, only reading it shows whether the labelled points fill a lattice.
-    if roles.labels and table.text.path.stat().st_size < 1 << 24:
+    # With positions alone, it shows whether anything parts them into lines.
+    if (roles.labels or not roles.has_values) and table.text.path.stat().st_size < 1 << 24:
         try:
             counts = read_line_table(table).counts
         except InputError:

@@ -7,13 +7,15 @@ from fracture_core.io.tables.columns import LINE_NAMES, XY_NAMES, find_pair, fol
 from fracture_core.io.tables.table import Table
 
 # All names are as `fold` leaves them. Maps have the loose labels too.
-_FAULT_LABELS = ("fault", "faultname", "faultid", "faultno", "faultnumber", "polyid", "polygon", "polygonid", "segid")
+_FAULT_LABELS = (
+    *("fault", "faultname", "faultid", "faultno", "faultnumber"),
+    *("poly", "polyid", "polygon", "polygonid", "segid"),
+)
 _LINE_LABELS = ("line", "lineid", "lineno", "linenumber", "polyline", "segment", "segmentid", "traceid", "trace")
 _LOOSE_LABELS = (*_LINE_LABELS, "name", "id", "fid", "shapeid", "part", "partid", "vertexpart")
 _ORDERS = ("order", "vertex", "vertexindex", "vertexid", "vertexno", "sequence", "seq", "point", "pointid", "pointno")
 _STICKS = ("stick", "stickid", "stickno", "sticknumber", "stickindex")
 _HEIGHTS = ("z", "ztvdss", "depth", "tvdss", "tvd", "twt", "time", "elevation")
-_PROJECTED = (*XY_NAMES, ("xutme", "yutmn"), ("pointx", "pointy"))
 _GEOGRAPHIC = (("longitude", "latitude"), ("lon", "lat"), ("long", "lat"), ("lng", "lat"))
 
 
@@ -41,7 +43,7 @@ def column_roles(table: Table) -> Roles | None:
             return None
         name = {NAMES[0]: words[0]} if words else {}
         return Roles(numbers[:2], words[:1], [], [], numbers[2:3], [], name, has_values=len(numbers) > 2)
-    projected = find_pair(columns, _PROJECTED, file)
+    projected = find_pair(columns, XY_NAMES, file)
     if not (axes := projected or find_pair(columns, _GEOGRAPHIC, file)):
         return None
     index = {fold(column.name): k for k, column in reversed(list(enumerate(columns)))}

@@ -78,7 +78,8 @@ def _lines(table: Table, rows: Rows, roles: Roles, points: Floats) -> Traces:
     if len(halves := np.flatnonzero(null.any(axis=1) & ~ends)):
         place = f"line {rows.lines[halves[0]]}"
         raise InputError("a vertex has only one coordinate", "Complete or remove the row", file=file, place=place)
-    if ends.all():
+    counted = np.zeros_like(ends) if table.layout.has_header else _count_rows(points)
+    if (ends := ends | counted).all():
         raise InputError("no row has a position", "Export the faults again", file=file)
     label = _labels(rows, roles, ~ends)
     taken, starts = _arranged(rows, roles, label, ends, file)
@@ -86,8 +87,8 @@ def _lines(table: Table, rows: Rows, roles: Roles, points: Floats) -> Traces:
     polygon = closed_rings(points, counts)
     if roles.polygon:
         polygon = np.where(polygon >= 0, np.nan_to_num(rows.numbers[roles.polygon[0]][taken[starts]], nan=-1), -1)
-    notes = _ending_notes(ends, polygon, file) if not table.layout.has_header else []
-    if not ((roles.says_faults and label is not None) or has_separator_rows(table.text)):
+    notes = _ending_notes(ends, polygon, file) if not (table.layout.has_header or counted.any()) else []
+    if not ((roles.says_faults and label is not None) or counted.any() or has_separator_rows(table.text)):
         if (label is None or roles.has_values) and _fills_a_lattice(points):
             raise InputError("this file holds no faults; it is a map", "Give a file of fault lines", file=file)
         if label is None and len(starts) == 1 and polygon[0] < 0:
@@ -110,6 +111,15 @@ def _lines(table: Table, rows: Rows, roles: Roles, points: Floats) -> Traces:
     return Traces(
         points, counts, features, polygon.astype(np.intp), lambda k: f"line {lines[k]}", properties, "", notes
     )
+
+
+def _count_rows(points: Floats) -> NDArray[np.bool_]:
+    """The rows that open each line of a Surfer blanking file with its number of vertices, and a 0 or 1."""
+    opens, row = np.zeros(len(points), bool), 0
+    while row < len(points) and points[row, 0] >= 2 and points[row, 0].is_integer() and points[row, 1] in (0, 1):
+        opens[row] = True
+        row += int(points[row, 0]) + 1
+    return opens & (row == len(points))
 
 
 def _labels(rows: Rows, roles: Roles, is_vertex: NDArray[np.bool_]) -> Indices | None:

@@ -23,8 +23,8 @@ _SLOWNESS_NAMES = {
 }
 NAMES = {
     "depth": DEPTH_NAMES,
-    "vp": ("vp", "velp", "pvel", "pvelocity", "pwave", "vcomp", *_SLOWNESS_NAMES["vp"]),
-    "vs": ("vs", "vels", "svel", "svelocity", "swave", "vshear", *_SLOWNESS_NAMES["vs"]),
+    "vp": ("vp", "velp", "pvel", "pvelocity", "pwave", "pwavevelocity", "vcomp", *_SLOWNESS_NAMES["vp"]),
+    "vs": ("vs", "vels", "svel", "svelocity", "swave", "swavevelocity", "vshear", *_SLOWNESS_NAMES["vs"]),
     "density": ("rhob", "rhoz", "den", "dens", "density", "zden", "rho", "denb", "rho8", "bulkdensity"),
     "gamma_ray": ("gr", "gammaray", "gamma", "grc", "sgr", "ecgr", "hgr", "hsgr", "cgr", "gam"),
 }
@@ -67,10 +67,10 @@ _SPEEDS = (
     Unit("us/m", 1e6, _MICRO + _METRE, slowness=True),
 )
 UNITS = {
-    "depth": (Unit("m", 1.0, _METRE + _DATUM), Unit("ft", FOOT, _FEET + _DATUM)),
+    "depth": (Unit("m", 1.0, _METRE + _DATUM), Unit("ft", FOOT, f"(us|ussurvey)?{_FEET}(us)?{_DATUM}")),
     "vp": _SPEEDS,
     "vs": _SPEEDS,
-    "density": (Unit("g/cm3", 1e3, "(g|gm|gr)(cm?3|cc)"), Unit("kg/m3", 1.0, "kg?m3")),
+    "density": (Unit("g/cm3", 1e3, "(g|gm|gr|grams?)(cm?3|cc|ml)|tm3|sg"), Unit("kg/m3", 1.0, "kg?m3")),
     "gamma_ray": (Unit("API", 1.0, "g?api"),),
 }
 
@@ -94,7 +94,7 @@ def map_unit(text: str) -> str:
 
 def split_unit_suffix(column: Column) -> Column:
     """Reads a heading such as `DT_us_ft` or `Depth m` as a name and a unit."""
-    for gap in () if column.unit else re.finditer(r"[_. ]", column.name):
+    for gap in () if column.unit else re.finditer(r"[_./ ]|(?<=[a-z])(?=[A-Z])", column.name):
         name, suffix = column.name[: gap.start()], column.name[gap.end() :]
         if any(fold(name) in NAMES[key] and parse_unit(suffix, units) for key, units in UNITS.items()):
             return Column(name, suffix, column.numeric, column.title)
@@ -105,11 +105,26 @@ def curves_for(quantity: str, curves: Sequence[Column]) -> list[int]:
     """The indices of the curves whose names stand for a quantity, the most usual first."""
     ranked = []
     for index, curve in enumerate(curves):
-        exact = fold(curve.name) in NAMES[quantity]
-        is_member = re.search(r"\[\d+\]$", curve.name)  # of a LAS 3.0 array: DT[1] is not the shear sonic DT1
-        if not is_member and (exact or _stem(curve) in NAMES[quantity]):
+        # Neither DT_1, a first run, nor DT[1], of a LAS 3.0 array, is the shear sonic DT1.
+        exact = fold(curve.name) in NAMES[quantity] and not re.search(r"[_\-. ]\d$", curve.name)
+        is_member = re.search(r"\[\d+\]$", curve.name)
+        if not is_member and (exact or _stem(curve) in NAMES[quantity]) and not _is_other_vs(curve):
             ranked.append((not exact, NAMES[quantity].index(fold(curve.name) if exact else _stem(curve)), index))
     return [index for *_, index in sorted(ranked)]
+
+
+def _is_other_vs(curve: Column) -> bool:
+    """VS is also a survey's vertical section, and the volume of shale or sand."""
+    is_length = map_unit(curve.unit) and not parse_unit(curve.unit, _SPEEDS)
+    return fold(curve.name) == "vs" and bool(is_length or fold(curve.unit) in ("vv", "frac", "dec"))
+
+
+def vertical_depth_notes(curve: Column, file: Path) -> list[Note]:
+    text = (
+        f"{file.name}: {curve.title} is a vertical depth, but is used as the depth along the hole. "
+        "In a deviated well, give measured depths."
+    )
+    return [Note("warning", text)] if "tvd" in fold(curve.title) else []
 
 
 def _stem(curve: Column) -> str:

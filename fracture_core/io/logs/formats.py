@@ -9,7 +9,7 @@ from fracture_core.io.logs.dlis import is_dlis, read_dlis
 from fracture_core.io.logs.headings import WELL_NAMES, heading, kind_of
 from fracture_core.io.logs.las import read_las
 from fracture_core.io.logs.log import Log
-from fracture_core.io.logs.petrel import read_trace, read_well_tops
+from fracture_core.io.logs.petrel import holds_well_tops, read_trace, read_well_tops
 from fracture_core.io.logs.well_table import depth_column, read_table_log, tops_layout
 from fracture_core.io.source import BinaryFormat, Kind, Source, TextFormat
 from fracture_core.io.tables.columns import LINE_NAMES, XY_NAMES, find_pair
@@ -36,7 +36,7 @@ def _las(text: TextFile) -> Source | None:
 def _petrel(text: TextFile) -> Source | None:
     if re.match(r"(?i)\s*#\s*WELL TRACE FROM PETREL", text.head):
         return Source(text.path, "a Petrel well trace", "deviation", log=partial(read_trace, text))
-    if re.match(r"(?i)\s*#\s*Petrel well tops", text.head):
+    if holds_well_tops(text):
         return Source(text.path, "Petrel well tops", "tops", log=partial(read_well_tops, text))
     return None
 
@@ -54,7 +54,7 @@ def table_kind(table: Table) -> Kind | None:
     kind = kind_of(columns)
     has_positions = any(find_pair(columns, names, table.text.path) for names in (XY_NAMES, LINE_NAMES, _GEOGRAPHIC))
     if kind == "well":
-        has_sonic = all(curves_for(quantity, columns) for quantity in ("vp", "vs"))
+        has_sonic = curves_for("vp", columns) and any(curves_for(other, columns) for other in ("vs", "density"))
         return "well" if depth_column(columns) is not None and (not has_positions or has_sonic) else None
     is_of_wells = kind == "deviation" or heading(columns, (*WELL_NAMES, *_ALONG_HOLE), numeric=None) is not None
     return kind if is_of_wells or not has_positions else None

@@ -11,17 +11,23 @@ from fracture_core.io.tables.columns import DEPTH_NAMES, Column, fold
 WellKind = Literal["well", "picks", "tops", "deviation"]
 
 # All names are as `fold` leaves them, the preferred ones first.
-WELL_NAMES = ("well", "wellname", "wellbore", "wellborename", "wellid", "wellidentifier", "uwi", "borehole")
+WELL_NAMES = ("well", "wellname", "wellbore", "wellborename", "wlbname", "wellid", "wellidentifier", "uwi", "borehole")
 MEASURED_DEPTHS = ("md", "measureddepth", "depthmd", "mddepth", "mdepth", *DEPTH_NAMES)
-TOP_DEPTHS = ("topt", "topmd", "mdtop", "topdepth", "depthtop", "pickdepth", "top", "from", *MEASURED_DEPTHS)
-BASE_DEPTHS = ("topb", "basemd", "mdbase", "basedepth", "bottomdepth", "base", "bottom", "to")
-_MARKER_NAMES = ("topn", "topname", "picks", "pickname", "surface", "surfacename", "marker", "markername", "horizon")
+TOP_DEPTHS = (
+    *("topt", "topmd", "mdtop", "topdepth", "depthtop", "lsutopdepth", "pickdepth", "top", "from"),
+    *MEASURED_DEPTHS,
+)
+BASE_DEPTHS = ("topb", "basemd", "mdbase", "basedepth", "bottomdepth", "lsubottomdepth", "base", "bottom", "to")
+_MARKER_NAMES = (
+    *("topn", "topname", "horizonname", "picks", "pickname"),
+    *("surface", "surfacename", "marker", "markername", "horizon"),
+)
 FORMATION_NAMES = (
     *_MARKER_NAMES,
     *("formation", "formationname", "formationtop", "fm", "stratunit", "lithostratunit", "lsuname"),
     *("top", "tops", "pick", "zone", "zonename", "unit", "name"),
 )
-INCLINATIONS = ("inclination", "incl", "inc", "devi", "deviation", "dev", "hdev", "sdev", "drift", "angle")
+INCLINATIONS = ("inclination", "incl", "inc", "devi", "deviation", "dev", "hdev", "sdev", "drift", "devangle", "angle")
 _AZIMUTHS = ("azimuth", "azim", "azi", "azm", "az")
 HOLE_AZIMUTHS = (
     *(name for azimuth in _AZIMUTHS for name in (f"{azimuth}gn", f"{azimuth}grid", f"grid{azimuth}")),
@@ -65,7 +71,7 @@ def heading(columns: Sequence[Column], names: Sequence[str], *, numeric: bool | 
     found = {
         fold(without_unit(column).name): index
         for index, column in reversed(list(enumerate(columns)))
-        if numeric in (None, column.numeric)
+        if numeric in (None, column.numeric) and not fold(column.unit).startswith("tvd")  # as in Top (TVDSS)
     }
     return next((found[name] for name in names if name in found), None)
 
@@ -73,18 +79,21 @@ def heading(columns: Sequence[Column], names: Sequence[str], *, numeric: bool | 
 def kind_of(columns: Sequence[Column]) -> WellKind:
     """Tops may carry dips, picks the hole's inclination, and a log any of these, hence the order."""
 
-    def has(*names: str, numeric: bool = True) -> bool:
+    def has(*names: str, numeric: bool | None = True) -> bool:
         return heading(columns, names, numeric=numeric) is not None
 
     plain = [without_unit(column) for column in columns]
-    if any(curves_for(quantity, plain) for quantity in NAMES if quantity != "depth"):
+    is_survey = has(*MEASURED_DEPTHS) and has(*INCLINATIONS) and has(*HOLE_AZIMUTHS)
+    logged = {quantity for quantity in NAMES if curves_for(quantity, plain)} - {"depth"}
+    if logged - ({"vs"} if is_survey else set()):  # a survey's VS is its vertical section
         return "well"
     if has(*TOP_DEPTHS) and has(*_MARKER_NAMES, numeric=False):
         return "tops"
-    if has(*MEASURED_DEPTHS) and has(*DIPS, *APPARENT_DIPS) and has(*DIP_AZIMUTHS, *STRIKES, *APPARENT_AZIMUTHS):
+    has_direction = has(*DIP_AZIMUTHS, *STRIKES, *APPARENT_AZIMUTHS, numeric=None)  # such as N40E
+    if has(*MEASURED_DEPTHS) and has(*DIPS, *APPARENT_DIPS) and has_direction:
         return "picks"
     if caliper_curves(columns):
         return "well"
-    if has(*MEASURED_DEPTHS) and has(*INCLINATIONS) and has(*HOLE_AZIMUTHS):
+    if is_survey:
         return "deviation"
     return "tops" if has(*TOP_DEPTHS) and has(*FORMATION_NAMES, numeric=False) else "well"

@@ -12,7 +12,8 @@ import lasio
 import numpy as np
 
 from fracture_core.errors import InputError
-from fracture_core.io.logs.curves import curves_for, map_unit
+from fracture_core.io.logs.curves import UNITS, curves_for, map_unit, parse_unit
+from fracture_core.io.logs.dlis import length_unit
 from fracture_core.io.logs.headings import TYPES, kind_of
 from fracture_core.io.logs.log import MAX_LOG_ROWS, Log, Parameter, check_end
 from fracture_core.io.logs.splice import spliced
@@ -63,15 +64,14 @@ def read_las(text: TextFile) -> Log:
     items = {fold(item.original_mnemonic): item for item in (*header.params, *header.well, *header.version)}
     values = {name: str(item.value).strip() for name, item in items.items()}
     wrapped = values.get("wrap", "").upper().startswith("Y")
+    start_unit = items["strt"].unit if "strt" in items else ""
 
     runs, others = {}, []
     for section in sections:
         if re.fullmatch(log_title, section.name):
             curves = _curves(section, sections, file, is_log=True)
             log = _data(section, curves, values, text, wrapped=wrapped)
-            runs[f"the data from line {section.skip + 1}"] = _with_index(
-                log, items["strt"].unit if "strt" in items else ""
-            )
+            runs[f"the data from line {section.skip + 1}"] = _with_index(log, start_unit)
         elif is_v3 and ("_data" in section.name or section.definition):
             curves = _curves(section, sections, file, is_log=False)
             if kind_of(curves) != "well":
@@ -93,6 +93,7 @@ def read_las(text: TextFile) -> Log:
     if null not in limits and first.depth == 0:
         # The header of a file of picks may give the interval that was logged, and not the last pick.
         notes += check_end(first.read([0], []).numbers[0], limits, file, refuse=kind_of(first.curves) == "well")
+    log = _in_usual_unit(log, start_unit, notes)
     name, (position, axis) = _well_name(general, values) or file.stem, _position(values, null)
     version = "3.0" if is_v3 else values.get("vers", "not stated")
     return replace(
@@ -137,7 +138,14 @@ def _curves(data: _Section, sections: Sequence[_Section], file: Path, *, is_log:
         name = fold(item.original_mnemonic)
         return "{S" in item.descr.upper() or (not item.unit and name in ("topn", "formation", *TYPES))
 
-    return [Column(item.original_mnemonic, item.unit, not is_text(item), item.mnemonic, item.descr) for item in items]
+    return [Column(item.original_mnemonic, _unit(item), not is_text(item), item.mnemonic, item.descr) for item in items]
+
+
+def _unit(item: lasio.CurveItem) -> str:
+    """Some writers put a space after the dot, which leaves the unit in the place of the value."""
+    value = str(item.value).strip()
+    is_unit = any(parse_unit(value, units) for units in UNITS.values())
+    return str(item.unit) or (value if is_unit else "")
 
 
 def _with_index(log: Log, start_unit: str) -> Log:
@@ -145,9 +153,33 @@ def _with_index(log: Log, start_unit: str) -> Log:
     depths, is_timed = curves_for("depth", curves), fold(curves[0].name) in _TIMES
     if is_timed and not depths:
         return log
+    if not is_timed and map_unit(curves[0].unit):  # a first curve of any name is a better depth than a later TVD
+        depths = [k for k in depths if fold(curves[k].name) != "tvd"]
     depth = 0 if 0 in depths or not depths else depths[0]
     curves[depth] = replace(curves[depth], unit=curves[depth].unit or ("" if is_timed else start_unit))
     return replace(log, curves=curves, depth=depth)
+
+
+def _in_usual_unit(log: Log, start_unit: str, notes: list[Note]) -> Log:
+    """Depths in tenths of an inch or the like become feet or metres, as those of DLIS do."""
+    if log.depth is None:
+        return log
+    index, curves = log.depth, list(log.curves)
+    stated = curves[index].unit
+    if len(both := {map_unit(stated), map_unit(start_unit)} - {""}) > 1 and "m" in both:
+        text = f"{log.file.name}: {curves[index].title} is in {stated}, which is used, but STRT is in {start_unit}."
+        notes.append(Note("warning", text))
+    unit, factor = length_unit(stated) or ("", 1)
+    if not unit or factor == 1:
+        return log
+
+    def read(numbers: Sequence[int], texts: Sequence[int]) -> Rows:
+        rows = log.read(numbers, texts)
+        return replace(rows, numbers={k: row * factor if k == index else row for k, row in rows.numbers.items()})
+
+    curves[index] = replace(curves[index], unit=unit)
+    notes.append(Note("info", f"{log.file.name}: depths in {stated} are given in {unit}, as zones must be."))
+    return replace(log, curves=curves, read=read)
 
 
 def _refuse_too_long(text: TextFile, log_title: str) -> None:
@@ -180,6 +212,12 @@ def _count_values(data: bytes) -> int:
 def _data(section: _Section, curves: list[Column], values: dict[str, str], text: TextFile, *, wrapped: bool) -> Log:
     file, data, skip = text.path, section.body, section.skip
     separator = {"COMMA": ",", "TAB": "\t"}.get(values.get("delimiter", "").upper(), " ")
+    if not wrapped and len(curves) > 1 and (row := re.search(r"(?m)^[ \t]*[^#\s].*", data[:20_000])):
+        # The first row shows a delimiter that the header omits or mistakes, or repeats the curves' names.
+        fitting = [mark for mark in (separator, " ", ",") if len(_cells(row[0], mark)) == len(curves)]
+        separator = "," if re.search(r"\d, +[-\d]", row[0]) and "," in fitting else [*fitting, separator][0]
+        if [fold(cell) for cell in _cells(row[0], separator)] == [fold(curve.name) for curve in curves]:
+            data = data[: row.start()] + data[row.end() :]
     if separator == " " and re.search(r"\d-\d", data):  # a minus sign fills the gap in fixed-width columns
         data = re.sub(r"(\.\d+)-(?=\d)", r"\1 -", data)
     if wrapped:
@@ -199,9 +237,14 @@ def _data(section: _Section, curves: list[Column], values: dict[str, str], text:
     return Log(file, file.stem, curves, read, None)
 
 
+def _cells(row: str, separator: str) -> list[str]:
+    return re.sub('"[^"]*"', "0", row).split(None if separator == " " else separator)
+
+
 def _parse_header(header: str, file: Path) -> lasio.LASFile:
     header = re.sub(r"(?m)^[ \t]*~(\w)", lambda title: f"~{title[1].upper()}", header)
     header = re.sub(r"(?im)^[ \t]*DLM(?=\s*\.)", "DELIMITER", header)  # lasio fails on an empty or lower-case one
+    header = re.sub(r"(?im)^([ \t]*\w+[ \t]*\.)(?=\.1IN\b)", r"\g<1>0", header)  # lasio gives that dot to the name
     try:
         # lasio takes a string for a URL, a path or content, so it is only ever given a stream.
         return lasio.read(StringIO(header), ignore_data=True, ignore_header_errors=True)

@@ -12,7 +12,7 @@ from fracture_core.io.text import TextFile
 
 _BOTH = ("Inline", "Crossline", "X", "Y", "Z")
 _PETREL_HEADER = re.compile(r"(?ims)^[ \t]*BEGIN HEADER\s*?\n(.*?)^[ \t]*END HEADER[ \t]*$")
-_PETREL_TYPE = re.compile(r"(?i)^(?:float|double|int|string|bool|date)\w*\s*[,\s]\s*")
+_PETREL_TYPE = re.compile(r"(?i)^(?:float|double|int|string|keyword|bool|date)\w*\s*[,\s]\s*")
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,10 @@ from pathlib import Path
 from fracture_core.errors import InputError
 
 # All names are as `fold` leaves them, the preferred ones first.
-DEPTH_NAMES = ("dept", "depth", "md", "measureddepth", "depthmd", "dep", "tdep", "tvd")
+DEPTH_NAMES = (
+    *("dept", "depth", "md", "measureddepth", "depthmd", "dep", "tdep"),
+    *("mdepth", "mddepth", "mdrkb", "mdkb", "mdrt", "ahdepth", "tvd"),
+)
 XY_NAMES = (
     ("x", "y"),
     ("easting", "northing"),
@@ -24,6 +27,8 @@ XY_NAMES = (
     ("xm", "ym"),
     ("xft", "yft"),
     ("eastingm", "northingm"),
+    ("xutme", "yutmn"),
+    ("pointx", "pointy"),
 )
 DEGREE_NAMES = (("lon", "lat"), ("longitude", "latitude"), ("long", "lat"), ("lng", "lat"), ("londeg", "latdeg"))
 LINE_NAMES = tuple(

@@ -1,10 +1,15 @@
 """Numbers that stand for no data, and rows that repeat a position."""
 
+import re
+
 import numpy as np
 from numpy.typing import NDArray
 
 SENTINELS = (-999.0, -999.25, -999.99, -999.999, -9999.0, -9999.25, -9999.99, -99999.0, -999999.0, 9999900.0)
 HUGE = 1e29
+# Nines, large powers of ten and the limits of integers. These can be data, so are nulls only far from all the rest.
+_MARKER = re.compile(r"999\.25|9{4,}(\.9+|\.25)?|10{6,}|3276[78]|65535|214748364[78]")
+_FAR = 3
 
 
 def blank_sentinels(values: NDArray[np.float64]) -> dict[float, int]:
@@ -22,7 +27,28 @@ def blank_sentinels(values: NDArray[np.float64]) -> dict[float, int]:
         else:
             found[float(number)] = int(count)
     values[suspects] = np.nan
+    return found | blank_markers(values)
+
+
+def blank_markers(values: NDArray[np.float64]) -> dict[float, int]:
+    """Sets to NaN, in place, a least or greatest value that looks like a null and is far larger than any other.
+
+    >>> blank_markers(np.array([0.1, -32767, 0.3])), blank_markers(np.array([20111.0, -32767]))
+    ({-32767.0: 1}, {})
+    """
+    ends = (float(extreme.reduce(values, None, initial=np.nan)) for extreme in (np.fmin, np.fmax))
+    markers = [end for end in set(ends) if _is_marker(abs(end))]
+    if not markers:
+        return {}
+    largest = np.fmax.reduce(np.abs(values), None, initial=0, where=~np.isin(values, markers))
+    found = {end: int(np.count_nonzero(values == end)) for end in sorted(markers) if abs(end) > _FAR * largest > 0}
+    values[np.isin(values, list(found))] = np.nan
     return found
+
+
+def _is_marker(size: float) -> bool:
+    """Single precision may have rounded it."""
+    return any(_MARKER.fullmatch(f"{number:f}".rstrip("0").rstrip(".")) for number in (size, float(f"{size:.7g}")))
 
 
 def _is_ordinary(number: float, count: int, values: NDArray[np.float64]) -> bool:

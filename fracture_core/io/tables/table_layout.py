@@ -29,6 +29,8 @@ NULL_WORDS = (
         "\u2013",
         "\u2014",
     ),
+    *("(null)", "1.#ind", "-1.#ind", "1.#qnan", "-1.#qnan", "nan(ind)", "-nan(ind)"),  # as C on Windows prints them
+    *("*" * width for width in range(2, 21)),  # a number too wide for its Fortran field
 )
 GROUP_MARKS = " '\u2019\u00a0\u202f"
 
@@ -76,7 +78,7 @@ def detect_layout(text: TextFile) -> Layout | None:
     comments = [pair for pair in lines if pair[0] < rows[first].line and re.match(COMMENT, pair[1])]
     header, units = _header(rows[:first], width, separator)
     if header is None:
-        header, units = _commented_header(comments, width, separator), None
+        header, units = _commented_header(comments, width, separator)
     if header is None:
         start = next(row for row in rows if row is rows[first] or _is_damaged_data(row.cells, width))
         columns = [Column(f"column_{k + 1}", numeric=numeric[k]) for k in range(_filled_width(body))]
@@ -173,6 +175,7 @@ def _names_an_index(cells: Sequence[str]) -> bool:
     """A scanline table has no index, but its spacing and thickness mark its header as well."""
     names = [fold(Column.labelled(cell).name) for cell in cells]
     marks = [[k for k, name in enumerate(names) if re.search(mark, name)] for mark in ("spacing|^s$", "thick|^t$")]
+    names += [fold(found[1]) for cell in cells if (found := re.fullmatch(r"(?i)(\w+)[_/. ](m|ft)", cell))]
     return any(name in _INDEX_NAMES for name in names) or (all(marks) and marks[0] != marks[1])
 
 
@@ -212,12 +215,16 @@ def _is_units(cells: Sequence[str]) -> bool:
     return not _count_numbers(words) and any(_UNIT.fullmatch(cell) or re.fullmatch("-+|=+", cell) for cell in words)
 
 
-def _commented_header(comments: Sequence[tuple[int, str]], width: int, separator: str) -> _Row | None:
+def _commented_header(
+    comments: Sequence[tuple[int, str]], width: int, separator: str
+) -> tuple[_Row | None, _Row | None]:
+    below = None
     for number, line in reversed(comments):
         row = _join_units(_Row(number, _split(line.lstrip("#!/% \t"), separator) or [""]), separator)
         if len(row.cells) == width and _names_an_index(row.cells):
-            return row
-    return None
+            return row, below if below and len(below.cells) == width and _is_units(below.cells) else None
+        below = row
+    return None, None
 
 
 def _columns(labels: Sequence[str], units: Sequence[str], numeric: Sequence[bool]) -> list[Column]:
