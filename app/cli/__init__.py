@@ -3,6 +3,8 @@
 Each command imports its module only when called, so that help and usage errors do not wait for the engine.
 """
 
+import atexit
+import gc
 import signal
 import sys
 from collections.abc import Sequence
@@ -257,7 +259,14 @@ def execute(arguments: Sequence[str]) -> int:
     return status
 
 
+def spare_the_collector() -> None:
+    """By default it searches all that the libraries define, often while they load and again at the end, for seconds."""
+    gc.set_threshold(10_000)
+    atexit.register(gc.freeze)
+
+
 def main() -> None:
+    spare_the_collector()
     console.tolerate_any_encoding()
     # Being asked to stop cleans up as Ctrl-C does. A container's first process would otherwise ignore it.
     signal.signal(signal.SIGTERM, signal.default_int_handler)

@@ -183,6 +183,7 @@ def test_a_changed_copy_is_kept_and_a_fresh_one_is_used(fresh_home, name, damage
 
 def test_two_processes_at_once_share_one_copy_with_the_same_bytes_as_ever(folder, fresh_home):
     code = "from fracture_core.study.demo import demo_study_path; print(demo_study_path().parent.name)"
+    code = f"from app.cli import spare_the_collector; spare_the_collector(); {code}"
     runs = [subprocess.Popen([sys.executable, "-c", code], stdout=subprocess.PIPE, text=True) for _ in "ab"]
     names = [run.communicate()[0].strip() for run in runs]
     (copy,) = (fresh_home / "demo").iterdir()
