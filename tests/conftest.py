@@ -5,6 +5,9 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from app.cli import spare_the_collector
+
+spare_the_collector()
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
 
@@ -15,7 +18,7 @@ def pytest_collection_modifyitems(items):
     for item in items:
         in_browser = item.path.parent.name == "browser"
         item.add_marker(pytest.mark.xdist_group("browser" if in_browser else item.path.stem))
-    first = ("browser", "workspace", "app", "study")
+    first = ("browser", "tests", "workspace", "app", "study", "inference", "physics", "seismic")
     items.sort(key=lambda item: (item.path.name != "test_install.py", *(item.path.parent.name != it for it in first)))
     gc.freeze()  # Spares the collector the libraries' objects.
 
@@ -23,29 +26,30 @@ def pytest_collection_modifyitems(items):
 @pytest.fixture(scope="session", autouse=True)
 def home(tmp_path_factory):
     """Keeps the tests' workspace and cache out of the user's data folder."""
-    from fracture_core.study.cache import current_cache  # The process that only hands out tests need not wait for it.
+    from fracture_core.study.cache import Cache  # The process that only hands out tests need not wait for it.
 
     folder = tmp_path_factory.mktemp("home")
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("FRACSCOPE_HOME", str(folder))
-        patch.setattr(current_cache(), "_write", once_a_layout(current_cache()._write))
+        patch.setattr(Cache, "_write", once_a_layout(Cache._write, folder))
         yield folder
 
 
-def once_a_layout(write):
+def once_a_layout(write, home):
     """Shows that each kind of stage can be stored, without the minute that a thousand repeats would take.
 
     Tests of the cache itself have homes of their own, where everything is written.
     """
     written = set()
 
-    def once(key, dataset):
+    def once(cache, key, dataset):
         parts = [dataset, *dataset.variables.values()]
         attrs = [(name, type(value)) for part in parts for name, value in part.attrs.items()]
         variables = [(name, values.dims, values.dtype) for name, values in dataset.variables.items()]
-        if (layout := (key.rpartition("-")[0], *attrs, *variables)) not in written:
+        layout = (cache.folder, key.rpartition("-")[0], *attrs, *variables)
+        if cache.folder.parent != home or layout not in written:
             written.add(layout)
-            write(key, dataset)
+            write(cache, key, dataset)
 
     return once
 

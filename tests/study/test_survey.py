@@ -295,6 +295,7 @@ def test_a_plane_horizon_stays_a_plane_to_the_edge_of_its_cells(plain):
 
 
 def test_a_large_file_is_hashed_once_until_it_changes(tmp_path, monkeypatch):
+    monkeypatch.setenv("FRACSCOPE_HOME", str(tmp_path / "home"))
     monkeypatch.setenv("FRACSCOPE_CACHE_MB", "100")
     monkeypatch.setattr(large_files, "_LARGE_BYTES", 1)
     hashed, path = [], tmp_path / "large"
