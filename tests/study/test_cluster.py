@@ -1,9 +1,11 @@
 """Two worker processes on loopback give the local answer, and every fault of a cluster is one message."""
 
+import multiprocessing
 import os
 import socket
 import sys
 
+import dask
 import numpy as np
 import pytest
 import xarray as xr
@@ -26,9 +28,21 @@ LOOPBACK = {
 }
 
 
+def quickest_start():
+    """Where the system allows, workers and their replacements are copies of one new process that has the imports."""
+    if "forkserver" not in multiprocessing.get_all_start_methods():
+        return "spawn"
+    from multiprocessing import forkserver
+
+    forkserver.set_forkserver_preload(["distributed", "dask.array", "fracture_core"])
+    forkserver.ensure_running()
+    return "forkserver"
+
+
 @pytest.fixture(scope="module")
 def client():
     with (
+        dask.config.set({"distributed.worker.multiprocessing-method": quickest_start()}),
         LocalCluster(n_workers=2, threads_per_worker=1, memory_limit=0, **LOOPBACK) as processes,
         Client(processes, set_as_default=False) as client,
     ):
