@@ -102,21 +102,23 @@ def sum_over_strikes(draws, near, near_std, sectors, azimuths, stds, rate, v, th
     phi, strikes = np.radians(azimuths), np.radians(np.arange(0.5, 180, 1.5))
     span = np.linalg.qr(np.column_stack([np.ones_like(phi), np.cos(2 * phi), np.sin(2 * phi)]) / stds[:, None])[0]
     project = span.T / stds
-    log_w = np.empty((len(strikes), len(a)))
-    for j, strike in enumerate(strikes):
-        psi = phi - strike - np.pi / 2
-        shapes = project @ np.column_stack([np.ones_like(psi), np.cos(2 * psi) / 2, np.cos(4 * psi)])
-        misfit = (project @ sectors)[:, None] - shapes @ [far, a, b]
-        log_w[j] = (v * np.exp(-2j * strike)).real - 0.5 * np.einsum("ki,ki->i", misfit, misfit)
+    psi = phi - strikes[:, None] - np.pi / 2
+    shapes = project @ np.stack([sectors + 0 * psi, np.ones_like(psi), np.cos(2 * psi) / 2, np.cos(4 * psi)], axis=-1)
+    # The misfit is shapes @ terms, so its square on (strike, draw) is one product of matrices.
+    terms = np.array([np.ones_like(a), -far, -a, -b])
+    log_w = (-0.5 * shapes.mT @ shapes).reshape(-1, 16) @ (terms[:, None] * terms).reshape(16, -1)
+    log_w += (v * np.exp(-2j * strikes)).real[:, None]
     log_w += reference.log_likelihood([near], [[near_std**2]])[0]
-    joint = np.exp(log_w - log_w.max())
-    answer, _ = reference.summary(np.log(joint.sum(axis=0) + 1e-300), rate, threshold)
-    joint *= np.exp(-rate * reference.density)
-    lobe = joint[:, (a > 0) == (joint[:, a > 0].sum() >= joint[:, a < 0].sum())].sum(axis=1)
+    log_w -= log_w.max()
+    joint = np.exp(np.maximum(log_w, -600, out=log_w), out=log_w)  # Underflow is slow.
+    by_draw, prior = joint.sum(axis=0), np.exp(-rate * reference.density)
+    answer, _ = reference.summary(np.log(by_draw), rate, threshold)
+    by_draw, by_strike = by_draw * prior, joint @ prior
+    lobe = joint @ (prior * ((a > 0) == (by_draw[a > 0].sum() >= by_draw[a < 0].sum())))
     resultant = lobe @ np.exp(2j * strikes) / lobe.sum()
     away = np.clip(0.5 - np.cos(2 * strikes - np.angle(resultant)) / np.radians(3), 0, 1)
     return answer | {
         "strike": np.degrees(np.angle(resultant)) / 2 % 180,
         "strike_std": np.degrees(np.sqrt(-2 * np.log(abs(resultant)))) / 2,
-        "prob_strike_flipped": joint.sum(axis=1) @ away / joint.sum(),
+        "prob_strike_flipped": by_strike @ away / by_strike.sum(),
     }
