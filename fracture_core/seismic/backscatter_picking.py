@@ -145,7 +145,7 @@ def pick_shot(
         **{"frequency": frequency, "wavenumber": wavenumber, "energy": energy[sector], "reason": reason},
         **{"anorm1": peaks.anorm1[sector], "anorm2": peaks.anorm2[sector], "weak": not peaks.strong[sector]},
         **{
-            "aliased": ridge.aliased or own > 0.5 / layout.step - cell,
+            "aliased": ridge.aliased or ridge.near_alias or own > 0.5 / layout.step - cell,
             "on_edge": own < sectors.least[sector] + cell / 4,
         },
         **{"harmonic": peaks.has_fundamental(sector), "false_alarm": peaks.chance[sector]},

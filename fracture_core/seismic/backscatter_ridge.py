@@ -22,13 +22,17 @@ _RIVAL = 0.7  # of the best ridge's score
 _MISFIT = 3.0  # weight of the amplitudes' departure from cos^2, against the energy that it explains
 _WITHIN, _CORE = 60.0, 21.0  # degrees from the normal: the sectors that give it, and those that give K
 _NORMALS = np.arange(0, 180, 3.0)
+_ALIKE = 0.5  # the coherence at which the receivers take one wave for another
+_SAME_WAVE = 1.5  # cells of wavenumber
+_BESIDE = (np.arange(3)[:, None] + 1j * np.arange(-1, 2)).ravel()  # cells, along the normal and across it
 
 
 class Ridge(NamedTuple):
     normal: float  # modulo 180
     wavenumber: float  # K, positive
-    aliased: bool  # K is past Nyquist, or the receiver lines cannot tell this ridge from another
+    aliased: bool  # K is past Nyquist, or the receivers cannot tell this ridge from another, or from a forward wave
     normal_std: float = np.nan
+    near_alias: bool = False  # a stronger forward wave folds onto it or beside it, and may pull it
 
 
 def fit_ridge(
@@ -75,7 +79,7 @@ def _search(
     length = fft.next_fast_len(int(2 / (cell * fine)) + 1)
     wavenumbers = np.arange(length) / (length * fine)
     kept = np.flatnonzero((wavenumbers >= bounds[0]) & (wavenumbers <= highest))
-    score, wavenumbers = np.zeros((len(_NORMALS), len(kept))), wavenumbers[kept]
+    (score, onward), wavenumbers = np.zeros((2, len(_NORMALS), len(kept))), wavenumbers[kept]
     places = vectors[order.trace].astype(np.complex64)
     spreads = layout.step * order.live.sum(axis=1)
     for row, normal in enumerate(_NORMALS):
@@ -85,14 +89,14 @@ def _search(
         node = (_along(places, np.array([normal]))[0] / fine + 0.5).astype(np.intp) % length
         np.add.at(binned, order.sector * length + node, terms)
         spectra = fft.fft(binned.reshape(sectors, length)[used])
-        amplitude, shape = np.abs(spectra[:, kept]), cosine[used] ** 2
+        amplitude, forward, shape = np.abs(spectra[:, kept]), np.abs(spectra[:, -kept]), cosine[used] ** 2
         height = shape @ amplitude / max(shape @ shape, 1e-6)
-        score[row] = height**2 * (shape @ shape)
+        score[row], onward[row] = height**2 * (shape @ shape), forward.sum(axis=0) ** 2 / max(len(shape), 1)
         if not layout.spokes:
             # Receiver lines fold forward waves onto backward ones, which give themselves away by not weakening,
             # and by being stronger than their own forward waves.
             resolved, expected = (cosine * spreads)[used, None] * wavenumbers > 1.5, shape[:, None] * height
-            surplus = np.maximum(amplitude - np.maximum(expected, np.abs(spectra[:, -kept])), 0)
+            surplus = np.maximum(amplitude - np.maximum(expected, forward), 0)
             score[row] -= _MISFIT * (resolved * (amplitude - expected) ** 2 + 3 * surplus**2).sum(axis=0)
     if score.max() <= 0:
         return None
@@ -100,11 +104,31 @@ def _search(
     aliased = score.max() * _RIVAL > score[:, unaliased].max(initial=0)
     score *= aliased | unaliased
     row, col = divmod(int(score.argmax()), score.shape[1])
+    ridge = Ridge(float(_NORMALS[row]), float(wavenumbers[col]), False)
+    turned = np.radians(turn(_NORMALS, ridge.normal, 180))[:, None]
+    apart = np.abs(wavenumbers * np.exp(1j * turned) - ridge.wavenumber)
     if not layout.spokes:
-        turned = np.radians(turn(_NORMALS, _NORMALS[row], 180))[:, None]
-        apart = np.abs(wavenumbers * np.exp(1j * turned) - wavenumbers[col])
-        aliased |= score[apart > max(2 * cell, 0.3 * wavenumbers[col])].max(initial=0) > _RIVAL * score[row, col]
-    return Ridge(float(_NORMALS[row]), float(wavenumbers[col]), bool(aliased))
+        aliased |= score[apart > max(2 * cell, 0.3 * ridge.wavenumber)].max(initial=0) > _RIVAL * score[row, col]
+    near_alias = False
+    if onward[strongest := np.unravel_index(onward.argmax(), onward.shape)] > score[row, col]:
+        wave = Ridge(float(_NORMALS[strongest[0]]), float(wavenumbers[strongest[1]]), False)
+        near_alias = _folds_onto(ridge, wave, cell, places, order, layout)
+        # The corridors' own forward wave has their normal and K, so its alias only blurs them.
+        aliased |= near_alias and apart[strongest] > _SAME_WAVE * cell
+    return ridge._replace(aliased=bool(aliased), near_alias=near_alias)
+
+
+def _folds_onto(ridge: Ridge, forward: Ridge, cell: float, places: Vectors, order: Sorted, layout: Layout) -> bool:
+    """Whether, at these receivers, the `forward` wave looks like backscatter on the ridge or just beside it."""
+    weight = order.weight * offset_taper(order.live)[order.sector, order.node]
+    weight *= np.cos(np.radians(np.take(layout.azimuths, order.sector) - ridge.normal)) ** 4
+    onward = np.float32(forward.wavenumber) * _along(places, np.array([forward.normal]))
+    beside = ridge.wavenumber + cell * _BESIDE
+    phases = np.abs(beside).astype(np.float32)[:, None] * _along(places, ridge.normal + np.angle(beside, deg=True))
+    phases = np.float32(2 * np.pi) * (phases + onward)
+    by_sector = (order.sector[:, None] == np.arange(len(layout.azimuths))) * weight[:, None]
+    likeness = np.hypot(np.cos(phases) @ by_sector, np.sin(phases) @ by_sector).sum(axis=1)
+    return bool(likeness.max() > _ALIKE * weight.sum())
 
 
 def _refine(
@@ -134,4 +158,4 @@ def _refine(
     for stretch in (0.1, 0.02):
         wavenumbers = wavenumber + stretch * cell * np.arange(-4, 5)
         wavenumber = wavenumbers[fits(np.array([normal]), wavenumbers, _CORE)[0].argmax()]
-    return Ridge(float(normal % 180), float(abs(wavenumber)), start.aliased, float(min(std, 45.0)))
+    return start._replace(normal=float(normal % 180), wavenumber=float(abs(wavenumber)), normal_std=float(min(std, 45)))

@@ -136,6 +136,16 @@ def test_a_dipping_reflection_is_no_backscatter_even_on_half_a_circle():
     assert picker(half)(coda=0, noise=0.02, plus=dipping)["reason"] == Reason.IMPLAUSIBLE
 
 
+def test_a_forward_wave_that_the_receivers_fold_back_is_no_backscatter():
+    pick = picker(patch(10, 50, 400))
+    # Lines 50 m apart turn the forward wave of 35 m at 100 degrees into backscatter of 78 m at 67.
+    assert pick(100, 35)["reason"] == Reason.ALIASED
+    assert pick(87, 56)["aliased"] == 1
+    clear = pick(20, 35)
+    assert (clear["reason"], clear["aliased"]) == (Reason.ACCEPTED, 0)
+    assert picker(patch(50, 50, 1000))(102, 31)["reason"] == Reason.ALIASED
+
+
 def test_receiver_lines_give_the_strike_or_own_to_aliasing():
     pick = picker(patch(25, 100, 800, 7 + 13j))
     along, across = (pick(strike, 60, noise=0.1) for strike in (20, 77))

@@ -12,7 +12,7 @@ REASONS = {
     "implausible": "The peak's frequency, wavenumber or apparent velocity is not that of backscatter.",
     "one_sided": "The opposite sector lacks the peak, as for a dip, a fault or an obstacle at the surface.",
     "no_single_normal": "The sectors agree on no normal, or it falls where they are missing.",
-    "aliased": "The corridors are closer than the offsets can sample.",
+    "aliased": "The corridors are closer than the receivers, or their lines, can sample.",
     "unlike_neighbours": "The peak is marginal, and its frequency is unlike its neighbours'.",
     "rejected_by_hand": "The pick was rejected in review.",
     "too_few_traces": "The sectors have too few live traces.",
