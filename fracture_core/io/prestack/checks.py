@@ -4,9 +4,10 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fracture_core.errors import InputError
-from fracture_core.io.prestack.traces import REMAP, Headers, Labels, TraceFile, open_traces
+from fracture_core.io.prestack.traces import REMAP, Array, Headers, Labels, TraceFile, open_traces
 from fracture_core.notes import Note
 
 _COMPONENTS = range(11, 18)
@@ -34,7 +35,7 @@ def holds_gathers(path: Path) -> bool:
         headers, labels = _live_probe(replace(open_traces(path, xy_unit=None), checked=False))
     except InputError:
         return False
-    return is_prestack(headers, labels)
+    return is_prestack(headers, labels) or _is_shot_at_origin(headers, labels)
 
 
 def _live_probe(file: TraceFile) -> tuple[Headers, Labels]:
@@ -49,6 +50,11 @@ def _live_probe(file: TraceFile) -> tuple[Headers, Labels]:
 def check_geometry(file: TraceFile) -> list[Note]:
     """Refuses a stack and empty coordinates, from a few thousand headers, and says what else is amiss in them."""
     headers, labels = _live_probe(file)
+    if _is_shot_at_origin(headers, labels):
+        return [
+            Note("assumption", f"{file.path.name} is read as one shot, at (0, 0)."),
+            *_component_notes(file, labels),
+        ]
     empty = [name for name, end in (("source", headers.source), ("receiver", headers.receiver)) if not end.any()]
     places = np.column_stack([labels.lines, labels.centre.real, labels.centre.imag, *headers[:4]])
     repeats = len(np.unique(places, axis=0)) <= len(places) / 2
@@ -62,6 +68,21 @@ def check_geometry(file: TraceFile) -> list[Note]:
         cause = "this is post-stack data: it has no gathers of traces at several offsets and azimuths"
         raise InputError(cause, "Give prestack gathers. Stacks by azimuth sector belong in [seismic]", file=file.path)
     return [*_offset_notes(file, headers, labels), *_component_notes(file, labels)]
+
+
+def _is_shot_at_origin(headers: Headers, labels: Labels) -> bool:
+    """Models put their one shot there, which is then no sign of empty headers."""
+    receiver, distance = headers.receiver, np.abs(headers.receiver)
+    if headers.source.any() or not len(np.unique(receiver)) > len(receiver) / 2 > 1:
+        return False
+    if labels.offset.any():
+        return bool(_differs(np.abs(labels.offset), distance).mean() < 0.1)
+    # A stack may keep its bins in the receiver's place, but it numbers its lines.
+    return not labels.lines.any() and bool(distance.min() < np.ptp(distance))
+
+
+def _differs(stated: Array, measured: Array) -> NDArray[np.bool_]:
+    return np.asarray(np.abs(stated - measured) > 0.03 * measured + 3)
 
 
 def refuse_single_azimuth(file: TraceFile) -> None:
@@ -82,7 +103,7 @@ def refuse_single_azimuth(file: TraceFile) -> None:
 
 def _offset_notes(file: TraceFile, headers: Headers, labels: Labels) -> list[Note]:
     stated, measured = np.abs(labels.offset), np.abs(headers.receiver - headers.source)
-    differs = np.abs(stated - measured) > 0.03 * measured + 3
+    differs = _differs(stated, measured)
     if not stated.any() or differs.mean() < 0.05:
         return []
     both = differs & (stated > 0) & (measured > 0)

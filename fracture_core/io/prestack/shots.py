@@ -73,14 +73,6 @@ def index_shots(file: TraceFile) -> ShotIndex:
 
 
 def _geometry_notes(file: TraceFile) -> list[Note]:
-    probe = file.headers_at(file.probe())
-    source, receiver = probe.source[probe.live], probe.receiver[probe.live]
-    # Models put their one shot at the origin, which is then no sign of empty headers.
-    if not source.any() and len(np.unique(receiver)) > len(receiver) / 2 > 1:
-        offset, distance = np.abs(file.labels_at(file.probe()).offset[probe.live]), np.abs(receiver)
-        agrees = np.mean(np.abs(offset - distance) <= 0.03 * distance + 3) > 0.9
-        if agrees or (not offset.any() and distance.min() < np.ptp(distance)):
-            return []
     try:
         return check_geometry(file)
     except InputError as error:
