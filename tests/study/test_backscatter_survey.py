@@ -5,13 +5,18 @@ import pytest
 
 from fracture_core import load_study, run_survey, shot_spectrum
 from fracture_core.errors import InputError
+from fracture_core.io.prestack.checks import holds_gathers
+from fracture_core.io.prestack.index import index_traces
+from fracture_core.io.prestack.traces import open_traces
 from fracture_core.notes import notes_of
+from fracture_core.seismic.backscatter_picking import Reason
 from fracture_core.study.execution.worker import packed, run_packed
 from fracture_core.study.scattering import stages
+from fracture_core.study.scattering.acceptance import verdict_of
 from fracture_core.study.scattering.columns import REASONS
 from fracture_core.study.scattering.survey import survey_of
 from tests.pins import assert_names_kept
-from tests.seismic.kinematic import gather, patch, spokes, write_study
+from tests.seismic.kinematic import gather, patch, spokes, write_shots, write_study
 
 ORIGIN = 500_000 + 4_000_000j
 LINES, TIMES = spokes(20, np.arange(0, 301, 10)), 0.2 + 0.004 * np.arange(100)
@@ -86,6 +91,20 @@ def test_feet_order_dead_traces_and_a_map_of_the_top_change_nothing(tmp_path):
         assert found[name].values[:2] == pytest.approx([147.6, 147.6], rel=0.05) and found[name].units == "ft"
     assert " ft. Spacing may read up to " in found.sentence and "no usable velocity" in found.sentence
     assert 90 < found["spacing_min"][0] < 147.6 and found["spacing_min"].units == "ft"
+
+
+def test_one_shot_at_the_origin_is_gathers_to_every_reader(tmp_path):
+    path = write_shots(tmp_path / "shot.sgy", [(0, LINES, np.ones((len(LINES), 4)))])
+    stored = np.frombuffer(path.read_bytes(), np.uint8).copy()
+    stored[3600:].reshape(len(LINES), -1)[:, 36:40] = 0
+    (bare := tmp_path / "no-offsets.sgy").write_bytes(stored.tobytes())
+    for own in (path, bare):
+        assert holds_gathers(own) and "one shot, at (0, 0)" in index_traces(open_traces(own), 100).notes[0].text
+
+
+def test_backscatter_that_cannot_be_read_is_not_called_no_fractures():
+    for reason in (Reason.ALIASED, Reason.NO_SINGLE_NORMAL):
+        assert verdict_of({"reason": np.array([reason, Reason.NOT_SIGNIFICANT])}, "m").startswith("No strike or")
 
 
 def test_shots_merge_only_where_one_has_gaps(tmp_path):

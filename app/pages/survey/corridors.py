@@ -17,6 +17,7 @@ from fracture_core.study.scattering.index import AGREEING
 from fracture_core.study.scattering.index_maps import REASONS, Reason
 
 _GREY = "#9aa3ab"
+_BY_FOLD = "Noise and low fold raise the post-stack index as fractures do, so read it against the fold."
 
 
 def _draw(results: Results) -> Sequence[Block]:
@@ -37,7 +38,7 @@ def _draw(results: Results) -> Sequence[Block]:
 def _fk_verdict(shots: xr.Dataset) -> str:
     accepted, total = shots["accepted"].values == 1, counted(shots.sizes["shot"], "shot")
     if not accepted.any():
-        return f"F-K: no fractures detected at {total}."
+        return f"F-K: {shots.sentence[0].lower()}{shots.sentence[1:]}"
     low, high = (f"{value:.0f}" for value in np.nanpercentile(shots["spacing"].values[accepted], [10, 90]))
     apart = low if low == high else f"mostly {low} to {high}"
     return f"F-K finds corridors at {accepted.sum():,} of {total}, {apart} {shots.xy_unit} apart. {shots.spacing_bias}"
@@ -112,21 +113,20 @@ def _sizes(shots: xr.Dataset, maps: xr.Dataset, cell: Cell) -> Chart:
     return _over_bins("corridor-sizes", "Spacing and strength", panels, caption, shots, maps, cell)
 
 
-def _poststack_map(maps: xr.Dataset) -> Map:
-    return Map("Post-stack index", maps["poststack_index"], "Index", limits=from_zero(maps["poststack_index"]))
+def _poststack_maps(maps: xr.Dataset) -> list[Map]:
+    return [
+        Map("Post-stack index", maps["poststack_index"], "Index", limits=from_zero(maps["poststack_index"])),
+        Map("Fold", maps["fold"], "Traces", limits=from_zero(maps["fold"])),
+    ]
 
 
 def _poststack(maps: xr.Dataset, cell: Cell) -> Chart:
-    caption = "Noise and low fold raise the post-stack index as fractures do, so read it against the fold."
-    panels = [_poststack_map(maps), Map("Fold", maps["fold"], "Traces", limits=from_zero(maps["fold"]))]
-    return map_chart("corridor-poststack", "The full stack", maps, cell, panels, caption, columns=2)
+    return map_chart("corridor-poststack", "The full stack", maps, cell, _poststack_maps(maps), _BY_FOLD, columns=2)
 
 
 def _modal(maps: xr.Dataset, cell: Cell) -> Chart:
-    caption = "Noise and low fold raise the post-stack index as fractures do, so read it against the fold."
-    fold = Map("Fold", maps["fold"], "Traces", limits=from_zero(maps["fold"]))
-    panels = [azimuth_map("Modal strike", maps["modal_strike"]), _poststack_map(maps), fold]
-    return map_chart("corridor-modal", "Upscaled strike, and the full stack", maps, cell, panels, caption)
+    panels = [azimuth_map("Modal strike", maps["modal_strike"]), *_poststack_maps(maps)]
+    return map_chart("corridor-modal", "Upscaled strike, and the full stack", maps, cell, panels, _BY_FOLD)
 
 
 def _by_azimuth(maps: xr.Dataset, cell: Cell) -> list[Block]:

@@ -10,6 +10,7 @@ from app.pages.rock.shared import BLUE, RED
 from app.pages.survey.controls import AT, key, switch
 from app.pages.survey.maps import Map, class_map, from_zero, map_chart
 from app.pages.survey.shared import Survey, survey_tab, thinned
+from fracture_core.notes import counted
 
 
 def _draw(survey: Survey) -> Sequence[Block]:
@@ -42,7 +43,7 @@ def _verdict(survey: Survey) -> str:
     if np.isnan(dip).all():
         return "The horizon gives no dip in any bin."
     state = "After migration" if given.migration else "After the correction" if given.dip_correction else "Uncorrected"
-    flagged = f"{np.nansum(flag):,.0f} of {np.isfinite(flag).sum():,} bins"
+    flagged = f"{np.nansum(flag):,.0f} of {counted(np.isfinite(flag).sum(), 'bin')}"
     return (
         f"The steepest dip is {np.nanmax(dip):.1f}°. {state}, it may explain half the anisotropy or more in {flagged}."
     )

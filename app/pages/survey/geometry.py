@@ -11,6 +11,7 @@ from app.pages.rock.shared import BLUE, GREY
 from app.pages.survey.controls import AT, SECTORS, SUPERBIN, option
 from app.pages.survey.maps import Map, map_chart
 from app.pages.survey.shared import Survey, survey_tab
+from fracture_core.notes import counted
 
 
 def _draw(survey: Survey) -> Sequence[Block]:
@@ -42,8 +43,8 @@ def _verdict(survey: Survey) -> str:
     else:
         advice = f"It takes superbins of {side} by {side} to fill the sectors evenly."
     return (
-        f"{maps.attrs['traces']:,} traces in {listed.sum():,} bins of {size}, at a median fold of "
-        f"{np.median(maps['fold'].values[listed]):.0f}; {fitted:,} bins support a fit. {advice}"
+        f"{maps.attrs['traces']:,} traces in {counted(listed.sum(), 'bin')} of {size}, at a median fold of "
+        f"{np.median(maps['fold'].values[listed]):.0f}; {fitted:,} can be fitted. {advice}"
     )
 
 

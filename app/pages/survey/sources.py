@@ -16,6 +16,7 @@ from app.pages.survey.maps import CHOSEN, Cell, Map, azimuth_map, class_map, map
 from app.pages.survey.shared import framed, has_traces
 from fracture_core import Study, strike_sources
 from fracture_core.errors import InputError
+from fracture_core.notes import counted
 from fracture_core.study.strike_sources import comparing
 from fracture_core.study.strike_sources.comparing import FALSE_ALARMS, FLAG, Reading, sources_in, strike_of
 from fracture_core.study.strike_sources.double_use import shared_traces
@@ -37,7 +38,7 @@ def _draw(bench: Bench) -> Sequence[Block]:
     maps = strike_sources(study, progress=bench.progress)
     sources = [source for source in sources_in(maps) if np.isfinite(strike_of(maps, source)[0]).any()]
     if not sources:
-        return framed([maps], "No source gives a strike: no fractures were detected.", [], ["strike"])
+        return framed([maps], "No source gives a strike. The tab of each says why.", [], ["strike"])
     count = np.isfinite([strike_of(maps, source)[0] for source in sources]).sum(axis=0)
     cell = nearest_cell(maps, bench.options[CHOSEN], _best(maps, count))
     blocks = [_maps(maps, sources, cell), _roses(maps, cell), *_pairs(maps)]
@@ -59,7 +60,7 @@ def _verdict(maps: xr.Dataset, sources: list[Source]) -> str:
     if not (compared := int(np.isfinite(flags).sum())):
         return "No two sources have a strike in the same cell, so they cannot be compared."
     share = np.sum(flags == 1) / compared
-    where = f"of the {compared:,} cells that have two or more"
+    where = f"of the {counted(compared, 'cell')} with two or more"
     if not (words := comparing.disagreement_in_words(maps, np.isfinite(flags))):
         return f"The sources agree within their errors: {share:.1%} {where} differ, and chance gives about 1%."
     worst = words.partition(", most of all ")[2]

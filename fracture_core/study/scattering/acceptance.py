@@ -22,7 +22,7 @@ _REMEDIES = {
     Reason.TOO_FEW_SECTORS: "Give wide-azimuth gathers, with no more than 60 degrees between sectors",
 }
 _WARNINGS = {
-    "aliased": "at the Nyquist wavenumber: the true spacing may be smaller",
+    "aliased": "at the Nyquist wavenumber of the receivers or their lines: the strike and the spacing may be off",
     "on_edge": "on the edge of the wavenumbers searched: the true spacing may be larger",
     "harmonic": "on a likely harmonic: the true spacing may be two or three times as large",
     "unlike_neighbours": "at a frequency unlike the neighbours'",
@@ -62,8 +62,9 @@ def verdict_of(found: dict[str, Array], xy_unit: str) -> str:
     reason, accepted = found["reason"], found["reason"] == Reason.ACCEPTED
     tested = counted(np.sum(reason < Reason.TOO_FEW_TRACES), "shot")
     if not accepted.any():
-        if aliased := np.sum(reason == Reason.ALIASED):
-            return f"No strike or spacing: the backscatter of {aliased:,} of {tested} is aliased."
+        for own, what in ((Reason.ALIASED, "is aliased"), (Reason.NO_SINGLE_NORMAL, "fits no single normal")):
+            if count := np.sum(reason == own):
+                return f"No strike or spacing: the backscatter of {count:,} of {tested} {what}."
         return f"No fractures detected: no pick is accepted in {tested}."
     mean, resultant = axial_mean(found["strike"][accepted])
     strike = f"strike {round(mean) % 180} degrees" if resultant > 0.5 else "strikes that differ"
