@@ -47,6 +47,7 @@ def default_ranges(angle: ArrayLike, max_angle: float = 30.0) -> tuple[Range, Ra
     angle = angle[angle <= max_angle + ANGLE_SLACK]
     if not len(angle) or np.ptp(angle) < 2:
         cause = f"the traces within {max_angle:g} degrees span less than 2 degrees, too little for near and far stacks"
+        cause = cause if len(angle) else f"no trace meets the horizon within {max_angle:g} degrees of the vertical"
         raise InputError(cause, "Check the horizon and the velocity, or raise max_angle", place="prestack.max_angle")
     low, middle, high = np.quantile(angle, [0.01, 1 / 3, 0.99])
     low = float(np.floor(low + ANGLE_SLACK))
