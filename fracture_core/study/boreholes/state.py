@@ -73,7 +73,7 @@ def stress_state(study: Study, well: int = 0) -> tuple[StressState, list[Note]]:
     shmax, shmin, pressure, _ = horizontal_stresses(study)
     (sv, notes), direction = vertical_stress(study, pressure, well), required_shmax(study.settings)
     stress = study.settings.stress
-    errors = _in_megapascals(stress.shmax_std, shmax), _in_megapascals(stress.shmin_std, shmin)
+    errors = error_in_megapascals(stress.shmax_std, shmax), error_in_megapascals(stress.shmin_std, shmin)
     state, friction = StressState(shmax, shmin, sv, pressure, *direction[:2], *errors), stress.friction
     notes += _against_logs(study, well)
     if stress.pore_pressure is None:
@@ -89,7 +89,7 @@ def stress_state(study: Study, well: int = 0) -> tuple[StressState, list[Note]]:
     return state, [*notes, *direction.notes]
 
 
-def _in_megapascals(error: float | str, stress: float) -> float:
+def error_in_megapascals(error: float | str, stress: float) -> float:
     return share_of(error) * stress if isinstance(error, str) else error
 
 
