@@ -18,7 +18,7 @@ def las(curves, row, start="M"):
 
 LOGS = {
     "an index beside TVD": las(f"INDEX.M|TVD.M|{SONIC}", "304.8 250 76.2 152.4 2.5"),
-    "tenths of an inch": las(f"DEPT  ..1IN|{SONIC}", "120000 76.2 152.4 2.5", ".1IN"),
+    "tenths of an inch": las(f"INDEX  ..1IN|TVD.M|{SONIC}", "120000 250 76.2 152.4 2.5", ".1IN"),
     "a space before the unit": las(f"DEPT . FT|{SONIC}", "1000 76.2 152.4 2.5", ""),
     "unstated commas": las(f"DEPT.M|{SONIC}", "304.8, 76.2, 152.4, 2.5"),
     "names above the rows": las(f"DEPT.M|{SONIC}", "DEPT DT DTS RHOB\n304.8 76.2 152.4 2.5"),

@@ -153,7 +153,8 @@ def _with_index(log: Log, start_unit: str) -> Log:
     depths, is_timed = curves_for("depth", curves), fold(curves[0].name) in _TIMES
     if is_timed and not depths:
         return log
-    if not is_timed and map_unit(curves[0].unit):  # a first curve of any name is a better depth than a later TVD
+    unit, _ = length_unit(curves[0].unit) or ("", 1)
+    if unit and not is_timed:  # a first curve of any name is a better depth than a later TVD
         depths = [k for k in depths if fold(curves[k].name) != "tvd"]
     depth = 0 if 0 in depths or not depths else depths[0]
     curves[depth] = replace(curves[depth], unit=curves[depth].unit or ("" if is_timed else start_unit))
