@@ -25,7 +25,6 @@ _SHORT = (0.95, 1.15)
 _CLEAR_DIFFERENCE, _LEAST_DIFFERENCE = 0.10, 0.04
 _CLOSED = 0.85
 _SATURATED, _SATURATED_IF_WIDE, _LEAST_REACH = 1.65, 1.42, 0.39  # the last in metres: few tools open to under 16 in
-_ALONG = 25.0  # degrees from the other breakouts, within which a saturated one counts
 _HIGH_SIDE = 15.0  # degrees either side
 _BELOW_SHOE = 3.0  # m in which steel still turns the compass
 _BRIDGED = 0.5  # m of other readings that do not end a zone
@@ -82,11 +81,6 @@ class Calipers(NamedTuple):
     @property
     def is_enlarged(self) -> NDArray[np.bool_]:
         return (self.long > LEAST_ELONGATION) | ((self.long > 1.05) & (self.long - self.short > _CLEAR_DIFFERENCE))
-
-    @property
-    def is_saturated(self) -> NDArray[np.bool_]:
-        lengths = thickness(self.depth)
-        return _saturated(self.first, self.bit_size, lengths) | _saturated(self.second, self.bit_size, lengths)
 
     @property
     def long_azimuth(self) -> Floats:
@@ -150,6 +144,7 @@ def classify(log: Calipers, shoe: float) -> tuple[NDArray[np.int8], list[Rows]]:
         Hole.NO_DATA: np.isnan(azimuth),
         Hole.TOO_DEVIATED: log.inclination > MOST_INCLINATION,
         Hole.ARMS_CLOSED: short < _CLOSED,
+        Hole.ARM_SATURATED: np.any([_saturated(arm, log.bit_size, lengths) for arm in (log.first, log.second)], axis=0),
         Hole.WASHOUT: is_enlarged & is_washed_out,
         Hole.BREAKOUT: is_enlarged,
         Hole.UNDER_GAUGE: short < _SHORT[0],
@@ -179,21 +174,7 @@ def classify(log: Calipers, shoe: float) -> tuple[NDArray[np.int8], list[Rows]]:
         is_worn = (log.inclination[rows] > KEY_SEAT_INCLINATION) & (off_high_side < _HIGH_SIDE)
         classes[rows] = found = Hole.KEY_SEAT if is_worn.mean() > 0.5 else verdict(rows)
         zones += [rows] if found == Hole.BREAKOUT else []
-    for rows in (astray := _astray(log, zones, lengths)):
-        classes[rows] = Hole.ARM_SATURATED
-    return classes, [rows for rows in zones if not any(rows is other for other in astray)]
-
-
-def _astray(log: Calipers, zones: list[Rows], lengths: Floats) -> list[Rows]:
-    """An arm that is fully open points along a deep breakout, or into a cave. Any measured breakouts decide which."""
-    is_saturated, azimuth = log.is_saturated, log.long_azimuth
-    if not (measured := [rows for rows in zones if not is_saturated[rows].any()]):
-        return []
-    every = np.concatenate(measured)
-    usual = mean_strike(azimuth[every], lengths[every])
-    return [
-        rows for rows in zones if is_saturated[rows].any() and abs(turn(mean_strike(azimuth[rows]), usual)) > _ALONG
-    ]
+    return classes, zones
 
 
 def _locks(log: Calipers, rows: Rows) -> bool:

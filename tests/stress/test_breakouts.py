@@ -144,6 +144,7 @@ def test_zones_at_right_angles_tell_nothing(tmp_path):
         ({"C1": SHORT + 30 * INSIDE, "C2": SHORT + 26 * INSIDE}, Hole.WASHOUT),
         ({"C1": np.where(INSIDE, 1.11 * 216, LONG), "C2": np.where(INSIDE, 1.08 * 216, SHORT)}, Hole.BREAKOUT),
         ({"C1": np.where(INSIDE, 1.11 * 216, LONG), "C2": 1.08 * 216, "P1AZ": 30}, Hole.WASHOUT),
+        ({"C1": np.where(INSIDE, 406.4, LONG)}, Hole.ARM_SATURATED),
         ({"C2": np.where(INSIDE, 100, SHORT)}, Hole.ARMS_CLOSED),
         ({"C1": SHORT - 22 * INSIDE}, Hole.UNDER_GAUGE),
         ({"C1": np.where(abs(DEPTH - 1025) < 0.3, LONG, SHORT)}, Hole.TOO_SHORT),
@@ -158,15 +159,6 @@ def test_what_is_not_a_breakout(tmp_path, changes, kind):
     assert class_at(found, 1025) == kind
     assert float(found["breakout_length"]) == (16 if kind == Hole.BREAKOUT else 0)
     assert (f"left out ({kind.label}" in found.attrs["sentence"]) == (kind not in (Hole.BREAKOUT, Hole.UNDER_GAUGE))
-
-
-def test_a_saturated_arm_gives_a_direction_unless_measured_breakouts_deny_it(tmp_path):
-    found = find_breakouts(made(tmp_path, C1=np.where(INSIDE, 406.4, LONG)))
-    assert (float(found["shmax_azimuth"]), float(found["breakout_length"])) == pytest.approx((120, 16))
-    assert found["zone_saturated"].all() and "D at best" in warnings_of(found)
-    is_cave = INSIDE & (DEPTH < 1040)
-    found = find_breakouts(made(tmp_path, C1=np.where(is_cave, 406.4, LONG), P1AZ=PAD + 60 * is_cave))
-    assert (class_at(found, 1025), float(found["shmax_azimuth"])) == (Hole.ARM_SATURATED, pytest.approx(120))
 
 
 def test_a_second_pad_azimuth_stands_in_for_the_first_or_is_named_beside_it(tmp_path):

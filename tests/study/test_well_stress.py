@@ -84,7 +84,7 @@ def test_a_log_alone_gives_the_profile_and_says_that_strength_is_not_calibrated(
 def test_an_enlargement_without_a_diameter_is_not_a_round_hole(plain):
     depth, first, second, pad = made_hole()
     for arm, azimuth, outcome in (
-        (np.where(first > 240, 406.4, first), pad, "fully open"),
+        (np.where(first > 240, 406.4, first), pad, "saturated"),
         (first, 17 * depth, "turning"),
     ):
         curves = {"DEPT.M": depth, "C1.MM": arm, "C2.MM": second, "P1AZ.DEG": azimuth % 360, "BS.MM": 216}

@@ -34,7 +34,7 @@ _CLASSES = {
     Hole.KEY_SEAT: (_PINK, "Worn along the high side, or the tool is off centre"),
     Hole.TOOL_TURNING: (_ORANGE, "Elongated, but the tool does not stall"),
     Hole.TOO_SHORT: (_GREEN, "Elongated over less than 1 m"),
-    Hole.ARM_SATURATED: (_BLUE, "An arm is fully open, and not along the breakouts"),
+    Hole.ARM_SATURATED: (_BLUE, "An arm is fully open"),
     Hole.ARMS_CLOSED: ("#7b52ab", "A diameter is under 85% of the bit"),
     Hole.CASED: (_GREY, "Above the shoe, or within 3 m of it"),
     Hole.TOO_DEVIATED: ("#8c6d31", f"Over {MOST_INCLINATION:g}° from the vertical"),

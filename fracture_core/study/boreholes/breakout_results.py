@@ -41,9 +41,7 @@ def interpreted(calipers: xr.Dataset, interval: tuple[float, float] | None) -> x
         casing_shoe=data["casing_shoe"].copy(data=shoe),
     )
     _refuse_unusable(data, bool(zones))
-    data, is_saturated = _with_zones(data, zones, lengths), log.is_saturated
-    saturated = np.array([is_saturated[rows].any() for rows in zones], bool)
-    data["zone_saturated"] = ("zone", saturated, described("whether an arm is fully open in the breakout", "1"))
+    data = _with_zones(data, zones, lengths)
 
     kept = classes == Hole.BREAKOUT
     azimuths, length = log.long_azimuth[kept], float(lengths[kept].sum())
@@ -55,13 +53,6 @@ def interpreted(calipers: xr.Dataset, interval: tuple[float, float] | None) -> x
         rank = max(rank, "D")
         text = f"{file}: the tool hardly turns in round hole either, so its arms may not have found the long axis."
         notes.append(Note("warning", f"{text} The quality is D at best."))
-    if saturated.any():
-        rank = max(rank, "D") if saturated.all() else rank
-        text = (
-            f"{file}: an arm stays at its greatest reading in {counted(int(saturated.sum()), 'breakout')}, as if fully "
-            "open. That gives a direction, but no diameter for the stress magnitudes."
-        )
-        notes.append(Note("warning", text + " It may be a cave, so the quality is D at best." * bool(saturated.all())))
     shmax = np.nan if rank == "E" else breakouts.shmax_azimuth(azimuths, lengths[kept])
     examined = float(lengths[np.isin(classes, _EXAMINED)].sum())
     data = data.assign(

@@ -204,7 +204,6 @@ def _zones(
     """The SHmax that each of the caliper's breakouts gives with the answer's Shmin: a check on the chosen one."""
     here = column.at((found["zone_top"].values + found["zone_base"].values) / 2)
     radius, strength = (found["zone_long_diameter"] / found["zone_bit_size"]).values, zone_strengths(profile, found)
-    radius = np.where(found["zone_saturated"].values, np.nan, radius)
     ratio = (answer.quantiles[1, 1] - evidence.pore_pressure) / (evidence.sv - evidence.pore_pressure)
     fitted = 1.0 if evidence.is_calibrated else answer.strength / evidence.strength
     line = depth_line(radius, fitted * strength, here.mud_pressure - here.pore_pressure)

@@ -64,7 +64,7 @@ def chosen_wall(
             text = f"The caliper gives no limit in rock of known strength. {found.attrs['sentence']}"
             notes.append(Note("warning", text))
         if found is not None and wall and wall.is_intact and (enlarged := left_out(found)):
-            text = f"The limit is that of the wall that held, but {enlarged}. If that is breakout, type its diameter."
+            text = f"The limit is that of the wall that held; {enlarged}. If that is breakout, type its diameter."
             notes.append(Note("warning", text))
         return wall or Wall(column.middle, _strength(profile, *column.reservoir)), found, notes
     if found is not None and (wall := _breakout_at(profile, found, depth)):
@@ -173,8 +173,7 @@ def _breakout_at(profile: xr.Dataset, found: xr.Dataset, depth: float) -> Wall |
     outside = np.maximum(tops - depth, depth - bases)
     if outside.min(initial=np.inf) > _REACH / 2:
         return None
-    if found["zone_saturated"][zone := int(outside.argmin())]:
-        return None
+    zone = int(outside.argmin())
     span = max(tops[zone], depth - _REACH), min(bases[zone], depth + _REACH)
     radius = _median((found["long_diameter"] / found["bit_size"]).where(found["is_breakout"]), *span)
     if np.isnan(radius):
