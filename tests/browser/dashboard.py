@@ -21,7 +21,12 @@ PATIENCE = 120  # seconds; only a failure waits this long
 QUIET_FLAGS = (
     "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
     "--disable-component-update --disable-sync --disable-dev-shm-usage "
-    "--disable-features=BackForwardCache,SpareRendererForSitePerProcess"
+    "--disable-features=BackForwardCache,SpareRendererForSitePerProcess,WebUIOmniboxPopup,WebUIOmniboxAimPopup"
+)
+# A test's page lives for seconds: too short to repay optimising its scripts or collecting its garbage often.
+SCRIPT_FLAGS = (
+    "--max-opt=2 --invocation-count-for-maglev=5000 --no-flush-bytecode "
+    "--single-threaded-gc --min-semi-space-size=64 --initial-old-space-size=512"
 )
 _SETTLED = """
     const plot = (id) => document.querySelector(`#${id} .js-plotly-plot`);
@@ -56,7 +61,7 @@ class Dashboard(Browser):
         """Dash's own turns the sandbox off for every user, and records no requests."""
         options = webdriver.ChromeOptions()
         options.binary_location = shutil.which("chromium") or ""
-        for flag in QUIET_FLAGS.split():
+        for flag in (*QUIET_FLAGS.split(), f"--js-flags={SCRIPT_FLAGS}"):
             options.add_argument(flag)
         if hasattr(os, "geteuid") and os.geteuid() == 0:
             options.add_argument("--no-sandbox")
