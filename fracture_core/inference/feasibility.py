@@ -226,7 +226,10 @@ def _binned(by_slab: NDArray, by_bin: Floats, merged: int) -> NDArray[np.float32
 
 
 def _information(whole: NDArray, half: NDArray, prior: NDArray) -> Floats:
-    """Each cell's Kullback-Leibler divergence in bits. Noise raises it by about 1/draws, which a jackknife removes."""
+    """Each cell's Kullback-Leibler divergence in bits. Noise raises it by about 1/draws, which a jackknife removes.
+
+    It is summed over bins, so it is only approximate where the posterior is narrower than one.
+    """
     prior = np.maximum(prior / prior.sum(axis=1, keepdims=True), 1e-30)
 
     def divergence(masses: NDArray) -> Floats:

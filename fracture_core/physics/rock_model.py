@@ -61,7 +61,8 @@ class RockModel:
 
     Crack density is N a^3 / V summed over the sets, filled cracks too. Welded planes have no cracks to count: theirs
     is the density of dry cracks that would give the same shear compliance, and their aspect ratio is that which gives
-    their porosity as 4 pi alpha e / 3.
+    their porosity as 4 pi alpha e / 3. For planes H apart with n contacts of radius b in a unit area, that density is
+    3 (3 - 2g)^2 / (128 (1 - g) n H b (1 + 2 b sqrt(n))), with g = mu / M. This definition is Fracscope's own.
     """
 
     model: str = "hudson"
@@ -243,7 +244,10 @@ def _stiffness(
 def _with_equant_pores(
     excess: sparse.Entries, frame_storage: Values, fluid_storage: Values, is_cracked: NDArray[np.bool_] | bool
 ) -> sparse.Entries:
-    """Thomsen's ZN (1 - Kf/Km) D = ZN b phi / St, applied to the part of any sets' compliance that changes volume."""
+    """Thomsen's ZN (1 - Kf/Km) D = ZN b phi / St, applied to the part of any sets' compliance that changes volume.
+
+    The extension to several sets is Fracscope's own.
+    """
     strain = sparse.under_pressure(excess)
     normal = sparse.trace(strain)
     held = (normal + frame_storage) / (normal + frame_storage + fluid_storage)

@@ -1,4 +1,7 @@
-"""Amplitudes of flat gathers along a horizon, and through a window about it."""
+"""Amplitudes of flat gathers along a horizon, and through a window about it.
+
+Interpolation takes the traces to be band-limited. A spike is not, so its horizon must lie on its sample.
+"""
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray

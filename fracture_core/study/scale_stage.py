@@ -82,7 +82,10 @@ def _ties(
 
 
 def _well_ties(study: Study, maps: xr.Dataset, mean: np.ndarray) -> list[Tie]:
-    """The 3 x 3 cells at each well against that well's own rocks, with its measured crack density if it has one."""
+    """The 3 x 3 cells at each well against that well's own rocks, with its measured crack density if it has one.
+
+    With facies too, the rock at a well is taken to be the fractured host.
+    """
     lattice, ties = Lattice.of(maps), []
     for number in study.settings.rock_wells:
         site = site_stage(study, number).get()

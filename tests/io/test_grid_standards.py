@@ -1,4 +1,4 @@
-"""Rules from the documents that docs/formats.md cites, beyond those of test_grid_dialects, on files made here."""
+"""Rules from the documents that `fracture_core.io` cites, beyond those of test_grid_dialects, on files made here."""
 
 import io
 

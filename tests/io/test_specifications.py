@@ -1,4 +1,4 @@
-"""The rules of each format's specification that bear on reading. The docs of each format cite it."""
+"""The rules of each format's specification that bear on reading. `fracture_core.io` names the sources."""
 
 import json
 

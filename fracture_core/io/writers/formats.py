@@ -50,7 +50,8 @@ def write_layer(maps: xr.Dataset, name: str, path: str | PathLike[str], *, forma
     """Write one map as "zmap", "irap", "irap-ascii", "geotiff" or "xyz"; by default as the suffix says.
 
     ZMAP+ and IRAP hold one map a file, so `outside_model` goes beside it, as `<stem>_outside_model<suffix>`,
-    and so does any other flag that is raised.
+    and so does any other flag that is raised. An input map gets the study's `crs` and flags if it is first assigned
+    to the result. Maps may be cropped or thinned with `isel`.
     Returns what the user should know, such as that the map had to be resampled.
     """
     path, layer = Path(path), ExportLayer(maps, name)

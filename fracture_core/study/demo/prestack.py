@@ -1,4 +1,9 @@
-"""The demo's prestack survey: flattened gathers over the middle of the field, with a study file of their own."""
+"""The demo's prestack survey: flattened gathers over the middle of the field, with a study file of their own.
+
+The layer is 300 m thick and not the logs' 61 m, since the posterior models no tuning and a thin layer has too little
+moveout. Each bin is modelled as flat layers, so the dome's dip changes no amplitude. There is no spreading,
+transmission loss, multiple or static.
+"""
 
 import tomllib
 from importlib.resources import files

@@ -1,6 +1,7 @@
 """The demo's shot gathers: reflections with their moveout, and a kinematic coda from corridors in the reservoir.
 
 The coda is written down from the strike and the spacing, so it shows how the methods work and proves no physics.
+A finite-difference coda from this depth is far weaker, and a real shot at the fractured area's edge may be one-sided.
 """
 
 from pathlib import Path

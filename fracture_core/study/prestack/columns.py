@@ -42,6 +42,7 @@ _COMMENTS = {
     "fracture_reflectivity": "How much the AVO gradient changes with azimuth. Noise inflates it: see its error.",
     "normal": "Clockwise from grid north. The fractures run at right angles to it, or along it if the sign is wrong.",
     "normal_std": "From the scatter of the traces. It leaves out the 90-degree ambiguity.",
+    "moveout_reason": "; ".join(f"{code}: {reason}" for code, reason in enumerate(moveout.REASONS)),
 }
 _FLAGS = {
     "significant": ("no", "yes"),

@@ -77,6 +77,7 @@ def rock_clouds(
     `bayes_error` is the share of rocks that one `attribute` would class wrongly, between the fractured rock and an
     equally likely `rival`: 0.5 is a guess. `pair_error` is that of `x` and `y` together. Interface attributes include
     the study's errors, and interval attributes none. A draw that is not a rock is NaN, as is a cloud of mostly those.
+    `samples` sets the draws: by default 512, or 256 for several sets, and 64 for dipping or corrugated ones.
     """
     study = as_study(study)
     with naming(study.path):

@@ -144,6 +144,7 @@ def _amplitudes(study: Study, progress: Progress | None) -> xr.Dataset:
     covariance, factor = maps["fit_covariance"].values, study.settings.seismic.error_factor
     c11, c12, c22 = covariance[..., 1, 1], covariance[..., 1, 2], covariance[..., 2, 2]
     # Uneven sectors make the error of z an ellipse. Its width across z turns the axis.
+    # The cos 4phi term, which leaks into few or uneven sectors, is left out.
     across = z2**2 * c11 - 2 * z1 * z2 * c12 + z1**2 * c22
     with np.errstate(divide="ignore", invalid="ignore"):
         ratio = np.sqrt(across / (c11 * c22 - c12**2))
