@@ -81,6 +81,13 @@ def test_null_spellings(tmp_path, null):
     assert ("read as no data" in said(found)) == (null in ("-999", "-999.25", "1e30", "-inf"))
 
 
+@pytest.mark.parametrize("error", ["#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?"])
+def test_a_row_that_starts_with_an_excel_error_is_no_comment(tmp_path, error):
+    rows = "".join(f"{value},{25 * k},0\n" for k, value in enumerate([0.1, error, 0.3, 0.4]))
+    found = read_map(write(tmp_path, f"near,x,y\n{rows}#Number of rows: 4\n"))
+    assert found["listed"].all() and np.array_equal(found["value"][0], [0.1, np.nan, 0.3, 0.4], equal_nan=True)
+
+
 def test_minus_999_among_whole_amplitudes_is_a_value(tmp_path):
     rows = "".join(f"{25 * k},0,{k - 1010}\n" for k in range(30))
     assert read_map(write(tmp_path, "x,y,a\n" + rows))["value"][0, 11] == -999

@@ -11,7 +11,7 @@ from fracture_core.io.logs.log import MAX_LOG_ROWS, Log
 from fracture_core.io.tables.columns import Column, fold
 from fracture_core.io.tables.quoted import unbroken
 from fracture_core.io.tables.table import Table
-from fracture_core.io.tables.table_layout import COMMENT, SEPARATORS, Layout, number_style
+from fracture_core.io.tables.table_layout import SEPARATORS, Layout, is_comment, number_style
 from fracture_core.io.text import TextFile
 
 _NUMBER = re.compile(r"[-+]?\d[\d.,\s]*([eE][-+]?\d+)?")
@@ -45,7 +45,7 @@ def tops_layout(text: TextFile) -> Layout | None:
         columns = [Column.labelled(cell) for cell in _cells(line.lstrip("# "), separator)]
         if heading(columns, TOP_DEPTHS) is None or heading(columns, FORMATION_NAMES) is None:
             continue
-        below = [(k, _cells(row, separator)) for k, row in content[place + 1 :] if not re.match(COMMENT, row)]
+        below = [(k, _cells(row, separator)) for k, row in content[place + 1 :] if not is_comment(row)]
         if layout := _single_number_layout(columns, separator, number, below, text):
             return layout
     return None

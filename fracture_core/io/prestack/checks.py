@@ -51,10 +51,9 @@ def check_geometry(file: TraceFile) -> list[Note]:
     """Refuses a stack and empty coordinates, from a few thousand headers, and says what else is amiss in them."""
     headers, labels = _live_probe(file)
     if _is_shot_at_origin(headers, labels):
-        return [
-            Note("assumption", f"{file.path.name} is read as one shot, at (0, 0)."),
-            *_component_notes(file, labels),
-        ]
+        text = f"{file.path.name} is read as one shot, at (0, 0)."
+        doubt = Note("warning", f"{text} If its source coordinates are only missing, every result is wrong.")
+        return [Note("assumption", text) if labels.offset.any() else doubt, *_component_notes(file, labels)]
     empty = [name for name, end in (("source", headers.source), ("receiver", headers.receiver)) if not end.any()]
     places = np.column_stack([labels.lines, labels.centre.real, labels.centre.imag, *headers[:4]])
     repeats = len(np.unique(places, axis=0)) <= len(places) / 2
@@ -77,8 +76,9 @@ def _is_shot_at_origin(headers: Headers, labels: Labels) -> bool:
         return False
     if labels.offset.any():
         return bool(_differs(np.abs(labels.offset), distance).mean() < 0.1)
-    # A stack may keep its bins in the receiver's place, but it numbers its lines.
-    return not labels.lines.any() and bool(distance.min() < np.ptp(distance))
+    # A stack may keep its bins in the receiver's place, but it numbers its lines or repeats them as its centres.
+    is_stack = labels.lines.any() or np.array_equal(labels.centre, receiver)
+    return not is_stack and bool(distance.min() < np.ptp(distance))
 
 
 def _differs(stated: Array, measured: Array) -> NDArray[np.bool_]:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from fracture_core.errors import InputError
 from fracture_core.io.tables.quoted import unbroken_blocks
-from fracture_core.io.tables.table_layout import COMMENT, GROUP_MARKS, NULL_WORDS, Layout
+from fracture_core.io.tables.table_layout import COMMENT, EXCEL_ERROR, GROUP_MARKS, NULL_WORDS, Layout
 from fracture_core.io.text import TextFile, first_bytes
 
 MAX_ROWS = 25_000_000
@@ -181,7 +181,8 @@ class _Parser:
         separator, width = self.layout.separator, len(self.layout.columns)
         mark, text, cells = f"\\x{ord(separator):02x}", pl.col("text"), pl.col("cells")
         lines = pl.DataFrame({"text": block.decode().split("\n")}).with_row_index(_LINE, first_line)
-        lines = lines.filter(text.str.contains(rf'[^\s"{mark}]') & ~text.str.contains(COMMENT))
+        is_comment = text.str.contains(COMMENT) & ~text.str.contains(EXCEL_ERROR)
+        lines = lines.filter(text.str.contains(rf'[^\s"{mark}]') & ~is_comment)
         if b"#" in block:
             lines = lines.with_columns(text.str.replace(r'(\d) +# [^"]*$', "${1}"))
         if b'"' in block:

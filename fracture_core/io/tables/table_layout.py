@@ -13,22 +13,12 @@ from fracture_core.io.tables.quoted import unbroken
 from fracture_core.io.text import TextFile
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
-COMMENT = r"^\s*(?:#(?:$|[^Nn]|[Nn][^/Uu])|!|//|%)"  # spares Excel's #N/A and #NUM!
+_EXCEL_ERRORS = ("#n/a", "#num!", "#value!", "#div/0!", "#ref!", "#name?", "#null!")
+COMMENT = r"^\s*(?:#|!|//|%)"
+EXCEL_ERROR = rf"(?i)^\s*(?:{'|'.join(_EXCEL_ERRORS).replace('?', '[?]')})"  # starts a row, and not a comment
 NULL_WORDS = (
     *("", "-", "--", ".", "?", "*", "na", "n/a", "n.a.", "nan", "-nan", "null", "none", "nil", "nd", "\\n"),
-    *(
-        "undef",
-        "undefined",
-        "missing",
-        "nodata",
-        "<na>",
-        "#n/a",
-        "#num!",
-        "#value!",
-        "#div/0!",
-        "\u2013",
-        "\u2014",
-    ),
+    *("undef", "undefined", "missing", "nodata", "<na>", "\u2013", "\u2014", *_EXCEL_ERRORS),
     *("(null)", "1.#ind", "-1.#ind", "1.#qnan", "-1.#qnan", "nan(ind)", "-nan(ind)"),  # as C on Windows prints them
     *("*" * width for width in range(2, 21)),  # a number too wide for its Fortran field
 )
@@ -58,11 +48,15 @@ class _Row(NamedTuple):
     cells: list[str]
 
 
+def is_comment(line: str) -> bool:
+    return bool(re.match(COMMENT, line)) and not re.match(EXCEL_ERROR, line)
+
+
 def detect_layout(text: TextFile) -> Layout | None:
     """The layout of a table with at least two columns of numbers, or None if the text is no such table."""
     head = unbroken(text.head.encode()).decode()
     lines = [(number, line) for number, line in enumerate(head.split("\n"), 1) if line.strip()]
-    content = [(number, line) for number, line in lines if not re.match(COMMENT, line)][:_SAMPLE_LINES]
+    content = [(number, line) for number, line in lines if not is_comment(line)][:_SAMPLE_LINES]
     separator = _separator([line for _, line in content])
     if separator is None:
         return None
@@ -75,7 +69,7 @@ def detect_layout(text: TextFile) -> Layout | None:
     first = _first_data_row(rows, width, lead)
     if first is None:
         return None
-    comments = [pair for pair in lines if pair[0] < rows[first].line and re.match(COMMENT, pair[1])]
+    comments = [pair for pair in lines if pair[0] < rows[first].line and is_comment(pair[1])]
     header, units = _header(rows[:first], width, separator)
     if header is None:
         header, units = _commented_header(comments, width, separator)
