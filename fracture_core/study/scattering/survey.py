@@ -280,7 +280,7 @@ def _settings_notes(
     notes = [Note("info", f"From the data's sampling and bandwidth: {chosen}.")] if chosen else []
     apart = f"{step:.3g} to {0.5 / least / METRES[unit]:.0f} {unit} apart"
     text = f"Backscatter is read as one vertical, regular set of corridors, {apart}."
-    text += " Closer sets alias, and wider ones hide among the reflections."
+    text += " Closer sets alias, wider ones hide among the reflections, and two that cross can hide each other."
     text += " A set that runs along the receiver lines must also be farther apart than they are." * (not layout.spokes)
     notes.append(Note("assumption", text))
     if merged := [shots for shots in groups if len(shots) > 1]:
