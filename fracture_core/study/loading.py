@@ -42,20 +42,26 @@ def parse_override(text: str) -> tuple[str, Any]:
 
     >>> parse_override("inversion.above=[0.08, 0.1]"), parse_override("fractures.fluid=brine")
     (('inversion.above', [0.08, 0.1]), ('fractures.fluid', 'brine'))
+    >>> parse_override("inversion.attributes=near+delta_v"), parse_override("fractures.density=[.02, .1]")
+    (('inversion.attributes', ['near', 'delta_v']), ('fractures.density', [0.02, 0.1]))
     """
     key, equals, value = (part.strip() for part in text.partition("="))
     if not (key and equals and value):
         raise InputError(f"'{text}' is not KEY=VALUE", "Write it as in --set prior.mean=0.05", place="--set")
+    return key, _value(key, value)
+
+
+def _value(key: str, value: str) -> Any:
     try:
-        return key, tomllib.loads(f"value = {value}")["value"]
+        return tomllib.loads(f"value = {value}")["value"]
     except tomllib.TOMLDecodeError:
         if re.fullmatch(r"-?\.\d+", value):
-            return key, float(value)
-        if re.fullmatch(r"\[[a-z,\s]+\]|[a-z]+(,[a-z]+)+", value):
-            return key, re.findall(r"[a-z]+", value)
-        if re.fullmatch(r"\[[\d.]+ ?[a-z]*, ?[\d.]+ ?[a-z]*\]", value):  # two depths, with their units
-            return key, [part.strip() for part in value[1:-1].split(",")]
+            return float(value)
+        if re.fullmatch(r"[a-z_]+(,[a-z_]+)+", value) or (key.endswith("attributes") and value[0].isalpha()):
+            return re.split(r"\s*[,+]\s*", value) if re.search(r"[,+]", value) else value
+        if re.fullmatch(r"\[[\w\s.,-]+\]", value):
+            return [_value(key, item) for part in value[1:-1].split(",") if (item := part.strip())]
         if value[0] not in "[{\"'":
-            return key, value
+            return value
         remedy = 'Write it as in the study file: 0.05, "gas", [0.02, 0.12] or {file = "prior.csv"}'
         raise InputError(f"{value} is not a TOML value", remedy, place=f"--set {key}") from None
