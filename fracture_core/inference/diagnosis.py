@@ -32,9 +32,11 @@ def diagnose(inversion: Inversion, result: xr.Dataset) -> list[Note]:
     """Warnings about the result as a whole."""
     survey = inversion.survey
     cells, outside = int(survey.has_data.sum()), int(np.nansum(result["outside_model"].values, dtype=float))
+    # Anisotropy alone fits either polarity, with the strikes turned by 90 degrees. The sectors' mean does not.
+    only_sectors = survey.anisotropy_kind == "vector" and set(survey.attributes) <= {"anisotropy", *AZIMUTH_OF}
     tie = survey_tie(
         survey.observations,
-        survey.attributes,
+        ("far",) if only_sectors else survey.attributes,
         survey.sample,
         inversion.realisations,
         survey.density_range,
@@ -82,7 +84,8 @@ def _likely_cause(inversion: Inversion, tie: Tie | None, share: float) -> str:
         return f"The splitting is not what these rocks give. {_ADVICE['splitting']} Then check fractures.density."
     return (
         "Neither polarity nor scale cures that, so the likely cause is the wrong zone or the wrong rock model: check "
-        "that the wells' cap and reservoir are those of the mapped horizon, then the fluid, regime, sets and angles."
+        "that the wells' cap and reservoir are those of the mapped horizon, then the angles, hypothesis, fluid, "
+        "regime and sets."
     ) + (" If the reservoir turns shaly in places, add [facies]." if inversion.rivals is None else "")
 
 
@@ -140,9 +143,14 @@ def _suspects(inversion: Inversion, tie: Tie | None) -> Iterator[tuple[dict[str,
 def _silent_faults(inversion: Inversion, tie: Tie | None) -> Iterator[str]:
     """Faults that move every cell the same way, and flag few."""
     if (offset := _offset(inversion, tie)) >= _SUSPECT_OFFSET:
+        is_reversed = (matched := _matching_scale(tie)) and matched / inversion.survey.scale < 0
         yield (
             f"The survey's mean amplitude is {offset:.1f} standard deviations from what the logs and the prior predict."
             " Unless the whole field differs from the prior, the scale or the zones are off and bias every cell."
+        ) + (
+            " Its sign says that the polarity is reversed, which turns any strike by 90 degrees."
+            if is_reversed
+            else ""
         )
     if inversion.has_strike and inversion.sample.strike_prior[:, :2].any():
         gain = _gain_without_strike_prior(inversion)
