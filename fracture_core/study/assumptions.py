@@ -1,5 +1,8 @@
 """What a study's settings assume, in words that go beside its result."""
 
+import math
+from collections import Counter
+
 from fracture_core.inference.axial import AZIMUTH_OF
 from fracture_core.notes import Note
 from fracture_core.study.prestack.feeding import feeding_notes, seismic_of
@@ -127,7 +130,27 @@ def study_notes(study: Study) -> list[Note]:
         ),
     ]
     fed = (*feeding_notes(study), *splitting_notes(study))
-    return [*study._notes, *(note for applies, note in remarks if applies), *fed, *model_notes(study)]
+    said = (note for applies, note in remarks if applies)
+    return [*study._notes, *geometry_slips(study, chosen), *said, *fed, *model_notes(study)]
+
+
+def geometry_slips(study: Study, chosen: set[str]) -> list[Note]:
+    """Angles and azimuths of the chosen attributes that can be computed with, but are hardly what was meant."""
+    seismic, texts = seismic_of(study), []
+    far = seismic.far_angle[1] if seismic.far_angle and chosen & {"far", "difference", "anisotropy"} else math.inf
+    fitted = seismic.gradient_angles[1] if chosen & {"intercept", "gradient"} else math.inf
+    for key, angle in (("far_angle", far), ("gradient_angles", fitted)):
+        if angle < math.pi / 2:
+            texts.append(f"seismic.{key} reaches only {angle:g} degrees from the vertical. Give degrees, not radians.")
+    if math.pi / 2 <= far <= seismic.near_angle[1]:
+        texts.append("seismic.far_angle is no wider than seismic.near_angle. Check that they are not swapped.")
+    azimuths = Counter(sector.azimuth for sector in seismic.sectors)
+    if repeated := [f"{azimuth:g}" for azimuth, count in azimuths.items() if count > 1]:
+        texts.append(
+            f"Several sectors have the azimuth {' or '.join(repeated)}, and count as separate measurements. If one "
+            "was copied from another in the study file, give it its own."
+        )
+    return [Note("warning", text) for text in texts]
 
 
 def _fluid(study: Study) -> str:

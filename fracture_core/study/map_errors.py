@@ -7,6 +7,15 @@ from fracture_core.errors import InputError
 from fracture_core.notes import Note
 from fracture_core.robust import is_ordinary
 
+_WIDEST_RATIO = 1e15  # to 1, of an error whose square is kept in single precision
+
+
+def check_computable(std: NDArray, key: str) -> None:
+    least = float(np.fmin.reduce(std, axis=None))
+    if least < 1 / _WIDEST_RATIO or least > _WIDEST_RATIO:
+        remedy = f"Give one from {1 / _WIDEST_RATIO:g} to {_WIDEST_RATIO:g}, rescaling the map if need be"
+        raise InputError(f"an error of {least:g} is too extreme to compute with", remedy, place=key)
+
 
 def stated_error(std: float | str, amplitudes: NDArray, key: str) -> float:
     """A percentage is of the mean absolute amplitude, which a map of both signs cannot bring to zero."""

@@ -100,6 +100,7 @@ def prior_stage(study: Study, observations: Stage, progress: Progress | None = N
             distances = stage("distance", (faults.key, observations.key), lambda: _distances(grid, lines)).get()
             near = mean_near_faults(mean, settings.prior.fault_mean, distances, lines, **_decays(settings.prior))
             notes += notes_of(distances) + _reach_notes(near, mean, settings.prior.fault_mean)
+            notes += _short_decay_notes(study, Lattice.of(grid))
             mean = near
         elif faults:
             notes.append(Note("warning", "The faults are drawn but do not shape the prior: it has no fault_mean."))
@@ -177,6 +178,17 @@ def _reach_notes(near: NDArray, background: NDArray, fault_mean: float) -> list[
     if np.nanmax(np.abs(near - background)) >= 0.01 * np.nanmax(np.abs(fault_mean - background)):
         return []
     text = "No fault is near enough to the survey to shape the prior. Check their coordinates and prior.decay."
+    return [Note("warning", text)]
+
+
+def _short_decay_notes(study: Study, lattice: Lattice) -> list[Note]:
+    decays, cell = _decays(study.settings.prior).values(), np.sqrt(lattice.cell_area)
+    if not decays or max(decays) >= cell / 4:
+        return []
+    text = (
+        f"prior.decay is {max(decays):g} and a cell is {cell:.3g} across, so the faults shape the prior only where "
+        f'they cross the very middle of a cell. It is a distance in xy_unit, "{study.settings.xy_unit}".'
+    )
     return [Note("warning", text)]
 
 

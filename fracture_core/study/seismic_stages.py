@@ -9,13 +9,15 @@ from numpy.typing import NDArray
 
 from fracture_core.errors import InputError
 from fracture_core.inference.observations import LONG_NAMES, SLOW_AZIMUTH_ATTRS, observe
+from fracture_core.inference.scale import STACKS
 from fracture_core.io.maps import common_lattice
 from fracture_core.lattice import MAP_DIMS, Lattice
 from fracture_core.notes import Note, notes_of, with_notes
 from fracture_core.parallel import Progress
 from fracture_core.seismic.residuals import sector_scatter
 from fracture_core.study.inputs import map_identity, map_sources, map_stage, one_map, placed
-from fracture_core.study.map_errors import checked_error_map, stated_error
+from fracture_core.study.map_checks import copy_notes, dead_trace_notes, excess_error_notes, without_dead_sectors
+from fracture_core.study.map_errors import check_computable, checked_error_map, stated_error
 from fracture_core.study.prestack.feeding import fed_stage, with_fed
 from fracture_core.study.settings import MapSource, MeasuredMap, Sector
 from fracture_core.study.splitting.feeding import shear_stage, with_shear
@@ -147,6 +149,8 @@ def _assemble(
     notes = [note for one in maps.values() for note in notes_of(one)]
     amplitudes = {name: maps[key]["value"].values.astype(np.float32, copy=False) for name, (key, _) in measured.items()}
     dataset = _grid([maps[key] for key, _ in measured.values()], lattice)
+    sectors = [name for name, (_, source) in measured.items() if isinstance(source, Sector)]
+    amplitudes |= without_dead_sectors({name: amplitudes[name] for name in sectors}, notes)
     pooled = _pooled_residual(measured, amplitudes)
     if pooled:
         notes.append(Note("assumption", f"The sectors' error, {pooled:.3g}, is estimated from their fit's residuals."))
@@ -158,12 +162,18 @@ def _assemble(
             std = checked_error_map(maps[f"{key}.std"]["value"].values, amplitudes[name], f"{key}.std", notes)
         else:
             std = np.asarray(pooled if source.std == "residuals" else stated_error(source.std, amplitudes[name], key))
+        check_computable(std, f"{key}.std")
         dataset[name] = (MAP_DIMS, amplitudes[name], attrs)
         dataset[f"{name}_std"] = (MAP_DIMS[: std.ndim], std, {"long_name": f"error of {name}", "units": "1"})
     if "delta_v" in measured:
         dataset["delta_v"] = dataset["delta_v"].copy(data=_checked_delta_v(amplitudes["delta_v"], notes))
     if _SLOW_AZIMUTH in maps:
         dataset["slow_azimuth"] = (MAP_DIMS, maps[_SLOW_AZIMUTH]["value"].values % 180, SLOW_AZIMUTH_ATTRS)
+    by_key = {key: amplitudes[name] for name, (key, _) in measured.items()}
+    stacks = {f"seismic.{name}": [amplitudes[name]] for name in STACKS if name in measured}
+    notes += dead_trace_notes(stacks | {"seismic.sectors": [amplitudes[name] for name in sectors]})
+    notes += copy_notes(by_key)
+    notes += excess_error_notes(by_key, {key: dataset[f"{name}_std"].values for name, (key, _) in measured.items()})
     return with_notes(dataset, notes)
 
 

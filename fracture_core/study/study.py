@@ -168,9 +168,9 @@ def check_invertible(study: Study) -> None:
     if seismic.anisotropy and seismic.sectors:
         remedy = "Remove the map: the sectors also give the strike"
         raise InputError("the sectors already give the anisotropy", remedy, place="seismic.anisotropy")
-    if seismic.scale == 0:
+    if isinstance(seismic.scale, float) and not 1e-30 <= abs(seismic.scale) <= 1e30:
         remedy = 'Give the reflectivity per unit of amplitude, "wells" or "survey"'
-        raise InputError("a scale of 0 erases the data", remedy, place="seismic.scale")
+        raise InputError(f"a scale of {seismic.scale:g} erases the data", remedy, place="seismic.scale")
 
 
 def _check_prior(settings: Settings) -> None:

@@ -5,6 +5,7 @@ import xarray as xr
 
 from fracture_core.notes import Note, notes_of, with_notes
 from fracture_core.parallel import Progress
+from fracture_core.study.assumptions import geometry_slips
 from fracture_core.study.feasibility.stages import ranking, sweeps
 from fracture_core.study.feasibility.survey import judged_attributes
 from fracture_core.study.loading import StudyOrPath, as_study
@@ -57,7 +58,7 @@ def _study_notes(study: Study) -> list[Note]:
         notes.append(Note("warning", "Linearised reflectivity can misjudge what strong contrasts show."))
     if study.settings.synthetic:
         notes.append(Note("info", "This study is synthetic: its rocks and amplitudes were made by code."))
-    return [*notes, *model_notes(study), Note("assumption", _CAVEAT)]
+    return [*notes, *geometry_slips(study, judged), *model_notes(study), Note("assumption", _CAVEAT)]
 
 
 def spaced(attributes: object) -> str:

@@ -98,7 +98,8 @@ def survey_stage(study: Study, progress: Progress | None = None) -> Stage:
             errors = np.broadcast_arrays(*(_at(sectors[f"{name}_std"], cells)[1] for name in sector_names(sectors)))
             typical = np.nanmean(np.power(errors, -2.0), axis=0) ** -0.5
             found["sector_std"] = (MAP_DIMS[: typical.ndim], typical)
-        return with_notes(xr.Dataset(found, attrs=maps.attrs), [*notes_of(priors), *related])
+        doubts = [note for note in notes_of(maps) if note.level == "warning"]
+        return with_notes(xr.Dataset(found, attrs=maps.attrs), [*notes_of(priors), *related, *doubts])
 
     sample = stage("sample", (observations.key, prior.key, mapped), sampled, on_disk=False)
 
