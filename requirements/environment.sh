@@ -63,9 +63,11 @@ prepare_environment() {
     "$bin/python" -m pip --version >/dev/null 2>&1 || "$bin/python" -m ensurepip >/dev/null || make_environment
     echo "Installing Fracscope into $venv. The first time takes a few minutes." >&2
     rm -f "$venv"/installed-*
+    # The tests' pins include the build backend, so pip need not fetch another.
+    if [ "$1" = check ]; then building=--no-build-isolation; else building=; fi
     {
         { { [ "$1" = check ] && install_with_uv; } || pip_install --requirement "$pins"; } &&
-            pip_install --no-deps --editable "$root"
+            pip_install --no-deps $building --editable "$root"
     } >&2 || fail "The installation failed: pip's reason is above. Check the network and run this again."
     echo "$root" >"$venv/checkout"
     echo "$wanted" >"$stamp"
