@@ -75,7 +75,9 @@ class KeptChunks:
             if is_due := self._untrimmed > self._cache.disk_bytes / _TRIMS:
                 self._untrimmed = 0
         path = self._path(job)
-        stream.write(_checksum(path, stream.getbuffer()))
+        with stream.getbuffer() as data:  # The stream cannot grow while a view lives, as in a profiler's stack.
+            checksum = _checksum(path, data)
+        stream.write(checksum)
         with suppress(OSError, InputError):
             with replacing(path) as (draft,):
                 draft.write_bytes(stream.getbuffer())
