@@ -4,10 +4,14 @@ from collections.abc import Mapping, Sequence
 from itertools import combinations
 
 import numpy as np
+import xarray as xr
 from numpy.typing import NDArray
 from scipy.special import pdtrc
 
+from fracture_core.inference.observations import sector_names
+from fracture_core.lattice import MAP_DIMS
 from fracture_core.notes import Note, counted
+from fracture_core.seismic.residuals import spike_factors
 
 _SAMPLE = 100_000
 _FEWEST_CELLS = 30
@@ -25,6 +29,22 @@ def without_dead_sectors(sectors: Mapping[str, NDArray], notes: list[Note]) -> d
         text = f"In {counted(count, 'cell')} some sectors are exactly 0, as dead traces are. They are taken as missing."
         notes.append(Note("warning", text))
     return {name: np.where(dead[name], np.nan, values) for name, values in sectors.items()}
+
+
+def with_spikes_doubted(maps: xr.Dataset, notes: list[Note]) -> xr.Dataset:
+    """Wider errors where one sector is far off the others' curve: the fit would take part of it for anisotropy."""
+    if not (sectors := sector_names(maps)):
+        return maps
+    stds = {f"{name}_std": maps[f"{name}_std"].values for name in sectors}
+    azimuths = [maps[name].attrs["azimuth"] for name in sectors]
+    factors = spike_factors([maps[name].values for name in sectors], azimuths, list(stds.values()))
+    if not (count := np.count_nonzero(factors > 1)):
+        return maps
+    text = f"In {counted(count, 'cell')} a sector is far off the curve through the others, as a spike is."
+    notes.append(Note("warning", f"{text} The sectors' errors there are raised to match."))
+    return maps.assign(
+        {name: (MAP_DIMS, factors * std.astype(np.float32), maps[name].attrs) for name, std in stds.items()}
+    )
 
 
 def dead_trace_notes(stacks: Mapping[str, Sequence[NDArray]]) -> list[Note]:

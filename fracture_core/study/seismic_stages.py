@@ -16,7 +16,13 @@ from fracture_core.notes import Note, notes_of, with_notes
 from fracture_core.parallel import Progress
 from fracture_core.seismic.residuals import sector_scatter
 from fracture_core.study.inputs import map_identity, map_sources, map_stage, one_map, placed
-from fracture_core.study.map_checks import copy_notes, dead_trace_notes, excess_error_notes, without_dead_sectors
+from fracture_core.study.map_checks import (
+    copy_notes,
+    dead_trace_notes,
+    excess_error_notes,
+    with_spikes_doubted,
+    without_dead_sectors,
+)
 from fracture_core.study.map_errors import check_computable, checked_error_map, stated_error
 from fracture_core.study.prestack.feeding import fed_stage, with_fed
 from fracture_core.study.settings import MapSource, MeasuredMap, Sector
@@ -174,6 +180,7 @@ def _assemble(
     notes += dead_trace_notes(stacks | {"seismic.sectors": [amplitudes[name] for name in sectors]})
     notes += copy_notes(by_key)
     notes += excess_error_notes(by_key, {key: dataset[f"{name}_std"].values for name, (key, _) in measured.items()})
+    dataset = with_spikes_doubted(dataset, notes)
     return with_notes(dataset, notes)
 
 

@@ -6,6 +6,7 @@ import pytest
 
 from fracture_core import InputError, load_study, run_study
 from fracture_core.notes import notes_of
+from fracture_core.seismic.residuals import spike_factors
 from fracture_core.study.assumptions import study_notes
 from fracture_core.study.feasibility.survey import survey_stage
 from fracture_core.study.map_checks import dead_trace_notes, without_dead_sectors
@@ -33,6 +34,29 @@ def test_a_dead_sector_is_a_missing_one_and_other_dead_traces_are_named(field):
     np.testing.assert_array_equal(zero["z"], empty["z"])
     assert "In 7 cells some sectors are exactly 0" in warnings_in(notes_of(zero))
     assert "exactly 0 in 3 cells of seismic.near or seismic.sectors" in warnings_in(notes_of(zero))
+
+
+def test_a_spike_in_one_sector_widens_the_errors_of_its_cell_alone(field):
+    clean = observed(field)
+    std = load_study(field.path).settings.seismic.sectors[0].std
+    path, is_hit = field.path.with_name("maps.csv"), pl.int_range(pl.len()) < 20
+    pl.read_csv(path).with_columns(pl.col("far_50") + 20 * std * is_hit).write_csv(path)
+    spiked = observed(field)
+    assert "In 20 cells a sector is far off" in warnings_in(notes_of(spiked))
+    shift = np.linalg.norm(spiked["z"].values - clean["z"].values, axis=-1)
+    before, after = float(clean["anisotropy_std"]), spiked["anisotropy_std"].values
+    assert (shift[shift > 0] > 9 * before).all() and (shift < 2 * after).all()
+    assert after[shift == 0] == pytest.approx(before)
+
+
+def test_a_rocks_own_curve_and_honest_noise_are_no_spikes():
+    rng, azimuths = np.random.default_rng(0), np.array([0, 15, 40, 70, 90, 120, 160])
+    stds = rng.uniform(0.001, 0.01, (7, 5000))
+    angles = np.radians(azimuths[:, None] - rng.uniform(0, 180, 5000))
+    values = 0.1 + 0.2 * np.cos(2 * angles) + 0.1 * np.cos(4 * angles) + stds * rng.standard_normal(stds.shape)
+    values[2, :100] = np.nan
+    for understated in (1, 5):
+        assert (spike_factors(list(values), azimuths, list(stds / understated)) == 1).all()
 
 
 def test_zeros_that_come_of_rounding_are_data():
