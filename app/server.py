@@ -1,6 +1,7 @@
 """The dashboard's web server. It keeps nothing about its users: each request carries its whole view."""
 
 import logging
+import mimetypes
 import socket
 import threading
 import webbrowser
@@ -32,6 +33,8 @@ from fracture_core.study.home import home
 THREADS = 8
 CONNECTIONS = 400  # a browser keeps six open; select() on Windows takes 512 sockets
 PRIVATE = Access()
+# Python takes these from the Windows registry, where `.js` is often text/plain, which a browser then refuses to run.
+_MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css"}
 
 
 def _assets_folder() -> Path:
@@ -45,6 +48,8 @@ def create_app(study: Study, access: Access = PRIVATE) -> dash.Dash:
     studies = Studies(study, Workspace(home()))
     with suppress(WriteFailed):  # The study can be looked at without a workspace.
         NamedViews(studies.workspace, study.path).take_in(packed_in(study.path.parent))
+    for suffix, media_type in _MEDIA_TYPES.items():
+        mimetypes.add_type(media_type, suffix)
     app = dash.Dash(
         __name__,
         title="Fracscope",

@@ -1,5 +1,7 @@
 """The server's routes and its answer to a request, without a browser."""
 
+import mimetypes
+import re
 import socket
 
 import numpy as np
@@ -47,6 +49,21 @@ def test_health_and_icon(client):
     assert "assets/favicon.ico" in client.get("/").text
     with client.get("/assets/favicon.ico") as icon:
         assert icon.data[:4] == b"\0\0\1\0"
+
+
+def test_scripts_are_served_as_scripts_whatever_the_windows_registry_says(study, monkeypatch):
+    mimetypes.init()
+    for suffix in (".js", ".css"):
+        monkeypatch.setitem(mimetypes.types_map, suffix, "text/plain")
+    client = create_app(study).server.test_client()
+    page = client.get("/").text
+    for pattern, wanted in [
+        (r'/assets/[^"?]+\.js', "text/javascript"),
+        (r'/_dash-component-suites/[^"?]+\.js', "text/javascript"),
+        (r'/assets/[^"?]+\.css', "text/css"),
+    ]:
+        with client.get(re.search(pattern, page)[0]) as file:
+            assert file.mimetype == wanted
 
 
 def test_a_download_has_a_safe_name(client):
