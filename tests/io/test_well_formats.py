@@ -1,6 +1,8 @@
 """LAS 3.0, DLIS, and spikes."""
 
 import contextlib
+import os
+import sys
 
 import numpy as np
 import pytest
@@ -116,6 +118,12 @@ def test_dlis_joins_the_frames_of_one_well(dlis):
     assert "WAVE" in said(well)
     with pytest.raises(InputError, match="2 wells: A-1, B-2"):
         read_well(dlis)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="Elsewhere every file name is Unicode")
+def test_dlis_is_read_in_a_folder_named_in_latin_1(dlis, tmp_path):
+    (folder := tmp_path / os.fsdecode("Snøhvit".encode("latin-1"))).mkdir()
+    assert read_well(write(folder, dlis.read_bytes()), select="A-1")["vp"].max() == pytest.approx(4000)
 
 
 def test_damaged_dlis_is_refused(dlis, tmp_path):

@@ -7,6 +7,7 @@ nothing of the product, so that it starts quickly.
 """
 
 import json
+import os
 import re
 import sys
 from io import BytesIO
@@ -22,7 +23,7 @@ def main(path: Path, max_rows: int, wanted: str) -> None:
     common.set_encodings(["cp1252", "latin1"])
     frames: list[dict[str, Any]] = []
     arrays: dict[str, Any] = {}
-    with dlis.load(str(path)) as logical_files:
+    with dlis.load(_openable_name(path)) as logical_files:
         for number, logical in enumerate(logical_files, 1):
             well = next((str(origin.well_name).strip() for origin in logical.origins if origin.well_name), "")
             parameters = [found for parameter in logical.parameters if (found := _parameter(parameter))]
@@ -41,6 +42,13 @@ def main(path: Path, max_rows: int, wanted: str) -> None:
     archive = BytesIO()
     np.savez(archive, frames=json.dumps(frames), **arrays)
     sys.stdout.buffer.write(archive.getbuffer())
+
+
+def _openable_name(path: Path) -> str:
+    """dlisio takes every name for UTF-8, which on Linux it need not be. The descriptor lasts as long as the process."""
+    if os.fsencode(path) == str(path).encode(errors="replace"):
+        return str(path)
+    return f"/dev/fd/{os.open(path, os.O_RDONLY)}"
 
 
 def _long_name(item: Any) -> str:
