@@ -3,6 +3,7 @@
 The names in `__all__` are the public interface. Everything in the subpackages may change.
 """
 
+from fracture_core import kernel_cache  # noqa: F401 (before any kernel is defined)
 from fracture_core.errors import InputError
 from fracture_core.inference.targets import find_targets
 from fracture_core.io.faults import read_faults

@@ -161,6 +161,14 @@ def test_an_installed_copy_runs_the_demo_and_serves_its_assets(from_wheel, sourc
             assert address in page or path.suffix not in (".css", ".js")
 
 
+def test_kernels_are_kept_in_the_workspace_when_numba_has_no_folder_of_its_own(tmp_path):
+    """As on a read-only install under an account without a home, which a test that runs as root cannot set up."""
+    only_if_told = {"NUMBA_CACHE_LOCATOR_CLASSES": "UserProvidedCacheLocator", "NUMBA_CACHE_DIR": ""}
+    env = os.environ | only_if_told | {"FRACSCOPE_HOME": str(tmp_path)}
+    call(sys.executable, "-c", "import gc, os; gc.disable(); import fracture_core; os._exit(0)", cwd=CHECKOUT, env=env)
+    assert any((tmp_path / "numba").glob("inference*"))
+
+
 def pins(name):
     lines = (CHECKOUT / "requirements" / name).read_text().splitlines()
     return {(pin.name, next(iter(pin.specifier)).version) for pin in map(Requirement, lines)}
