@@ -252,3 +252,14 @@ def test_maps_and_polygons_are_not_mistaken_for_each_other(tmp_path):
 def test_refusals(tmp_path, content, message):
     with pytest.raises(InputError, match=message):
         read_faults(write(tmp_path, content))
+
+
+def test_geojson_on_one_line_is_not_searched_for_a_unit_at_every_gap(tmp_path, monkeypatch):
+    """The semicolon makes nearly all of the file one heading of a possible table."""
+    points = [[1000.5 + k, 2000.25] for k in range(300)]
+    feature = {"properties": {"name": "A; B"}, "geometry": {"type": "LineString", "coordinates": points}}
+    searched = []
+    monkeypatch.setattr("fracture_core.io.logs.headings.parse_unit", lambda text, units: searched.append(text))
+    text = json.dumps(feature)
+    assert lines_of(read_faults(write(tmp_path, text))) == [points]
+    assert sum(map(len, searched)) < len(text)

@@ -55,11 +55,13 @@ DIP_AZIMUTHS = (*_marked(_DIP_AZIMUTHS, _TRUE), "tazi", *_DIP_AZIMUTHS)
 STRIKES = (*_marked(_STRIKES, _TRUE), *_STRIKES)
 APPARENT_DIPS = (*_marked(_DIPS, _APPARENT), "dpap", "adip")
 APPARENT_AZIMUTHS = (*_marked((*_DIP_AZIMUTHS, *_STRIKES), _APPARENT), "dpaa")
+_GAP = re.compile(r"(?<=.)[_. ]")
+_LONGEST_UNIT = 30  # any long line is tried as a header, such as a whole GeoJSON file
 
 
 def without_unit(column: Column) -> Column:
     """Reads a heading such as `dip_deg` or `Top ft` as a name and a unit."""
-    for gap in () if column.unit else re.finditer(r"(?<=.)[_. ]", column.name):
+    for gap in () if column.unit else _GAP.finditer(column.name, len(column.name) - _LONGEST_UNIT):
         name, suffix = column.name[: gap.start()], column.name[gap.end() :]
         if _ANGLE_UNIT.fullmatch(fold(suffix)) or parse_unit(suffix, UNITS["depth"]):
             return Column(name, suffix, column.numeric, column.title)
