@@ -111,7 +111,7 @@ def _extract(path: Path, folder: Path) -> None:
                         expanded += len(block)
                         limits.check_expansion(stored, expanded, path)
                         target.write(block)
-    except InputError:
+    except (InputError, UnicodeEncodeError):
         raise
     except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, ValueError, OverflowError):
         raise InputError("this is not a zip file, or it is damaged", _AGAIN) from None

@@ -33,6 +33,9 @@ def writing() -> Iterator[None]:
         yield
     except Timeout:
         raise WriteFailed("another server is holding the workspace", "Try again in a moment") from None
+    except UnicodeEncodeError:
+        remedy = "Use plain letters and digits, or start Fracscope with PYTHONUTF8=1"
+        raise WriteFailed("a name has a letter that this system's encoding lacks", remedy) from None
     except OSError as error:
         cause = f"this could not be written ({(error.strerror or 'the disk refused').lower()})"
         remedy = "What was saved before is intact. Free some space or check the folder's permissions, and try again"

@@ -122,3 +122,8 @@ def test_a_sweep_spares_an_upload_in_progress(workspace, north):
 
     workspace.add_file(north, "a.csv", SweptMeanwhile(b"abcdef"))
     assert workspace.files(north)[0].read_bytes() == b"abcdef"
+
+
+def test_a_name_that_the_locale_cannot_spell_is_refused_in_words(client, north, monkeypatch):
+    monkeypatch.setattr("pathlib.Path.replace", lambda source, target: str(target).encode("ascii"))
+    assert "PYTHONUTF8=1" in put(client, north, "Brønn.las").json["error"]
