@@ -148,7 +148,7 @@ def _connected(address: str) -> Iterator[Cluster]:
         from distributed import Client
         from distributed.comm import get_address_host_port, parse_address
     except ImportError:
-        remedy = "Install the cluster extra, with pip install 'fracscope[cluster]', or run without a scheduler"
+        remedy = 'Install the cluster extra, with pip install "fracscope[cluster]", or run without a scheduler'
         raise InputError("dask.distributed is not installed", remedy, place=place) from None
     is_address = False
     with suppress(ValueError):
