@@ -131,7 +131,9 @@
     if (!chart.chooser || chart.isListening) return;
     chart.isListening = true;
     element.on("plotly_click", ({ points: [{ x, y, curveNumber }] }) => {
-      const { by_panel: byPanel, panels } = chart.chooser;
+      const { by_panel: byPanel, panels, steps } = chart.chooser;
+      // Plotly keeps a click from moving the focus, which would leave the arrow keys to the row of tabs.
+      if (steps) element.focus({ preventScroll: true });
       choose(chart.chooser, byPanel.length ? [byPanel[panels[curveNumber]]] : chart.chooser.only_y ? [y] : [x, y]);
     });
   }

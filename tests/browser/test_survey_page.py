@@ -24,7 +24,7 @@ def test_a_bin_is_chosen_and_picks_are_reviewed_by_clicks_and_keys(page, tmp_pat
             ActionChains(page.driver).move_to_element_with_offset(area, 0, -area.size["height"] // 8).click().perform()
         assert "bin at 500200, 4000200" in page.text("#bench .verdict")
         with bench.answered():
-            page.find_element("#gather-chart-gather-map-1 .plot").send_keys(Keys.LEFT, Keys.DOWN)
+            ActionChains(page.driver).send_keys(Keys.LEFT, Keys.DOWN).perform()
         assert "bin at 500100, 4000100" in page.text("#bench .verdict")
         assert "at=500100,4000100" in page.driver.current_url
         bench.show_tab("backscatter")
