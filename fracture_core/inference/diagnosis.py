@@ -85,7 +85,7 @@ def _likely_cause(inversion: Inversion, tie: Tie | None, share: float) -> str:
     return (
         "Neither polarity nor scale cures that, so the likely cause is the wrong zone or the wrong rock model: check "
         "that the wells' cap and reservoir are those of the mapped horizon, then the angles, hypothesis, fluid, "
-        "regime and sets."
+        "regime and sets. A long rock.backus_window or small errors also leave too little spread."
     ) + (" If the reservoir turns shaly in places, add [facies]." if inversion.rivals is None else "")
 
 
@@ -148,9 +148,7 @@ def _silent_faults(inversion: Inversion, tie: Tie | None) -> Iterator[str]:
             f"The survey's mean amplitude is {offset:.1f} standard deviations from what the logs and the prior predict."
             " Unless the whole field differs from the prior, the scale or the zones are off and bias every cell."
         ) + (
-            " Its sign says that the polarity is reversed, which turns any strike by 90 degrees."
-            if is_reversed
-            else ""
+            " Its sign says that the polarity is reversed, which turns any strike by 90 degrees." if is_reversed else ""
         )
     if inversion.has_strike and inversion.sample.strike_prior[:, :2].any():
         gain = _gain_without_strike_prior(inversion)

@@ -49,7 +49,7 @@ _DEFAULTS = {
     "fractures.fluid": "The fluid is anything from gas to brine.",
     "fractures.hypothesis": "The fractures are one vertical set.",
     "fractures.density": "Crack density lies from 0 to 0.12.",
-    "rock.backus_window": "The logs are upscaled over 10 m.",
+    "rock.backus_window": "The logs are upscaled over 10 m, which narrows the rocks' spread.",
     "prior.mean": "Every crack density in the range is equally likely.",
     "prior.fault_mean": "The faults are drawn, but do not shape the prior.",
     "prior.strike": "No strike is expected, so it may come out 90° off.",
