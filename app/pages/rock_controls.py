@@ -55,7 +55,7 @@ CRACKS = [
         {name: name.capitalize() for name in HYPOTHESES},
     ),
     _control("fluid", "Fluid in the cracks", "Gas makes cracks visible; liquids hide them.", _crack_fluids),
-    _control("aspect_ratio", "Aspect ratio (from, to)", "A crack's thickness over its length."),
+    _control("aspect_ratio", "Aspect ratio (from, to)", "A crack's thickness over its diameter."),
 ]
 ROCK_MODEL = {
     "Fractures": [

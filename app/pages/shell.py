@@ -53,13 +53,15 @@ def shell(study: Study | None, page: Component, *, study_id: str | None = None, 
 
 def _header(study: Study | None, study_id: str | None, current: str) -> Component:
     name = study.settings.name if study else ""
-    label = [html.Span("Synthetic data", className="badge", title="Made by a computer, not recorded in a field")]
+    is_synthetic = bool(study and study.settings.synthetic)
+    why = "Made by a computer, not recorded in a field"
+    badge = html.Span("Synthetic data", className="badge", title=why, hidden=not is_synthetic)
     return html.Header(
         [
             html.Span("Fracscope", className="brand"),
             _studies(study_id),
             html.H1(name, id="study-name", title=name),
-            *(label if study and study.settings.synthetic else []),
+            *([badge] if is_synthetic or current == "data" else []),  # the Data page can turn it on
             _navigation(study_id, current),
             *([_views(), _share()] if study and current != "data" else []),
             *([_export()] if study and current == "map" else []),

@@ -220,6 +220,7 @@ def test_an_empty_study_gets_typed_rock(client, study, workspace):
     assert "Type the rock" in str(page_at(studies, "/", f"?study={study_id}"))
     user = User(client, f"rock?study={study_id}&tab=velocities&v=1")
     assert user.shown["sections"][0]["title"] == "Typed rock"
+    assert "Fill in “Typed rock” on the left" in user.change(tab="feasibility")["blocks"][0]["text"]
     user.change(cap="4000, 2100, 2500")
     assert "chart" in [block.get("kind") for block in user.change(host="5400, 2850, 2650")["blocks"]]
     assert user.save().status_code == 200

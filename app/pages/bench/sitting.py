@@ -106,7 +106,10 @@ class Sitting:
         return self._drawn
 
     def labelled(self, error: Exception) -> Exception:
-        """With its place named as on the screen, if a control of this tab sets that key."""
+        """In the screen's words, if a control of this tab sets that key or the page has a section to start with."""
+        if isinstance(error, InputError) and error.place == "wells" and (section := self.page.needs(self.bench.study)):
+            remedy = f"Fill in “{section}” on the left, or give a log and its zones on the Data page"
+            return InputError(error.cause, remedy)
         labels = {control.key: control.label for control in self.tab.controls}
         if not isinstance(error, InputError) or error.place not in labels:
             return error

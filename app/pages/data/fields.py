@@ -85,7 +85,7 @@ GROUPS = {
             "Decay from a fault",
             "number sides",
             "map units",
-            "Distance over which it falls by e: 500, or “hanging wall 500, footwall 250”.",
+            "Where its effect is down to 37%: 500, or “hanging wall 500, footwall 250”.",
         ),
         "prior.strike": Field(
             "Expected strike",

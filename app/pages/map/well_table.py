@@ -7,8 +7,8 @@ import xarray as xr
 from dash import html
 
 _HOW_TO_ADD = (
-    "No well has a measurement to compare with. In the study file, give a [[wells]] entry its x and y, "
-    "and a crack_density or a strike from core or image logs. "
+    "No well has a measurement to compare with. On the Data page, under a well's “Other files, and position”, "
+    "give its x and y, and a crack density or a strike from core or image logs. "
     "A storage ratio or a splitting can be typed on the Rock physics page."
 )
 _TIED = "The amplitude scale was estimated at these wells, so this is not a blind test."
