@@ -69,7 +69,7 @@ def control_panel(scene: Scene) -> Component:
             "Where that excess is down to 37%. Two numbers: left, right.",
         ),
         ("strike", "Expected strike (degrees)", "Clockwise from grid north, from image logs or stress."),
-        ("strike_concentration", "Confidence in it (kappa)", "0 knows nothing; 4 is about ±15°. Caps a source's own."),
+        ("strike_concentration", "Confidence in it (kappa)", "0 knows nothing; 4 is about ±16°. Caps a source's own."),
     ]
     source_help = "Not from data that are inverted: untick their attribute first."
     sections: dict[str, list[Component]] = {
