@@ -108,7 +108,7 @@ def test_wells_are_set_against_the_prediction_or_say_why_not():
         ["C", "density 0.06", "0.040 to 0.080", "outside the model"],
     ]
     assert "not a blind test" in caveat.children
-    assert "crack_density" in well_comparison(wells.isel(well=[3]), tied=False)[0].children
+    assert "a crack density or a strike" in well_comparison(wells.isel(well=[3]), tied=False)[0].children
 
 
 def test_the_bootstrap_band_lies_between_its_quantiles():
