@@ -3,7 +3,6 @@
 import numpy as np
 import xarray as xr
 from scipy.special import ndtri
-from scipy.stats import qmc
 
 from fracture_core.errors import InputError, suggest
 from fracture_core.physics.media import Floats, Isotropic
@@ -18,6 +17,8 @@ def unit_points(count: int, dimensions: int, seed: int, sampling: str) -> Floats
     if sampling == "random":
         return rng.random((count, dimensions)).T
     if sampling == "sobol":
+        from scipy.stats import qmc  # A second to import, which a cached study need not wait for.
+
         return qmc.Sobol(dimensions, rng=rng).random_base2((count - 1).bit_length())[:count].T
     raise InputError(
         f"'{sampling}' is no way to sample",

@@ -3,7 +3,6 @@
 import numpy as np
 import xarray as xr
 from scipy.special import ndtri
-from scipy.stats import qmc
 
 from fracture_core.physics.media import Isotropic
 
@@ -13,6 +12,8 @@ _VARIABLES = {"vp": ("m/s", "P velocity"), "vs": ("m/s", "S velocity"), "density
 
 def typed_samples(role: str, rock: Isotropic, spread: float) -> xr.Dataset:
     """Rows like those of `rock_samples`: independent normal properties with exactly this mean and relative spread."""
+    from scipy.stats import qmc
+
     normal = ndtri(qmc.Sobol(3, scramble=False).random(_ROWS).T + 0.5 / _ROWS)
     normal -= normal.mean(axis=1, keepdims=True)
     normal = np.linalg.solve(np.linalg.cholesky(np.cov(normal, bias=True)), normal)

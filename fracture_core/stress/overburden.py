@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.integrate import cumulative_trapezoid
 
 from fracture_core.physics.media import Floats
 
@@ -58,7 +57,7 @@ def overburden(
     mean = surface + (top - surface) * share**_COMPACTION / (1 + _COMPACTION) if above is None else above
     upper = mean * share * (depth[0] - floor)
 
-    steps = np.diff(cumulative_trapezoid(logged, depth, initial=0))
+    steps = np.diff(depth) * (logged[1:] + logged[:-1]) / 2
     is_gap = np.diff(depth) > _LONGEST_STEP
     # The samples beside a gap are often the tool's worst, so they do not set its density alone.
     for k in np.flatnonzero(is_gap)[np.diff(depth)[is_gap] > _ANCHOR]:

@@ -8,8 +8,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+import scipy  # It loads scipy.stats on first use, which takes a second.
 import xarray as xr
-from scipy import ndimage, stats
+from scipy import ndimage
 from scipy.spatial import KDTree
 
 from fracture_core.inference.fault_distance import fault_distance
@@ -59,7 +60,7 @@ def true_strike(settings: Settings, faults: xr.Dataset, shot: Mask, rng: np.rand
         nearness = np.exp(-((fault.distance / 550.0) ** 2))
         score += nearness * (2.2 * np.sin(2 * np.radians(fault.trend - regional)) - 0.6 * score)
     doubled = np.linspace(-np.pi, np.pi, 721)
-    turn = np.interp(_ranks(score[shot]), stats.vonmises.cdf(doubled, concentration), doubled) / 2
+    turn = np.interp(_ranks(score[shot]), scipy.stats.vonmises.cdf(doubled, concentration), doubled) / 2
     return (regional + np.degrees(turn)) % 180
 
 
@@ -108,4 +109,4 @@ def _strands(fault: _FaultFrame, rng: np.random.Generator) -> Floats:
 
 def _ranks(score: Floats) -> Floats:
     """Evenly spread between 0 and 1, in the order of the scores."""
-    return (stats.rankdata(score) - 0.5) / score.size
+    return (scipy.stats.rankdata(score) - 0.5) / score.size
