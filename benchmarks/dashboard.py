@@ -92,6 +92,11 @@ def bare_page() -> Iterator[str]:
     yield f"http://127.0.0.1:{server.effective_port}/"
 
 
+def users_browser(downloads: Path) -> Dashboard:
+    """Without the tests' tuning of the script engine."""
+    return Dashboard(downloads, script_flags="")
+
+
 def timed(page: Dashboard, action: str) -> tuple[float, float]:
     return tuple(page.driver.execute_async_script(_TIMED + action))
 
@@ -140,7 +145,7 @@ def row(label: str, timings: Timings, reference: Timings, against: str, bound: f
 
 def rows(scratch: Path, with_large: bool) -> Iterator[tuple[str, ...]]:
     bounds = {"layer": 1.5, "zoom": None, "threshold": 1.5, "cell": 1.5, "prior": 3}
-    with bare_page() as bare_url, Dashboard(scratch) as bare, Dashboard(scratch) as page:
+    with bare_page() as bare_url, users_browser(scratch) as bare, users_browser(scratch) as page:
         bare.driver.get(bare_url)
         bare.wait_for_element("#map .hm image")
         with serving(demo_study_path()) as url:
@@ -166,7 +171,7 @@ def timed_tab(page: BenchPage, tab: str, number: int, turn: int) -> tuple[float,
 
 
 def rock_rows(scratch: Path) -> Iterator[tuple[str, ...]]:
-    with serving(demo_study_path()) as url, Dashboard(scratch) as map_page, Dashboard(scratch) as browser:
+    with serving(demo_study_path()) as url, users_browser(scratch) as map_page, users_browser(scratch) as browser:
         map_page.open(url)
         page, every_layer = BenchPage(browser), Timings()
         for number, (owner, tab) in enumerate((each, one) for each in (ROCK, WELLS) for one in each.tabs):

@@ -53,7 +53,8 @@ def serving(study):
 
 
 class Dashboard(Browser):
-    def __init__(self, downloads, size=(1366, 768)):
+    def __init__(self, downloads, size=(1366, 768), script_flags=SCRIPT_FLAGS):
+        self.script_flags = script_flags
         super().__init__("chrome", download_path=str(downloads), percy_run=False, wait_timeout=PATIENCE)
         self.resize(*size)
 
@@ -61,7 +62,7 @@ class Dashboard(Browser):
         """Dash's own turns the sandbox off for every user, and records no requests."""
         options = webdriver.ChromeOptions()
         options.binary_location = shutil.which("chromium") or ""
-        for flag in (*QUIET_FLAGS.split(), f"--js-flags={SCRIPT_FLAGS}"):
+        for flag in (*QUIET_FLAGS.split(), f"--js-flags={self.script_flags}"):
             options.add_argument(flag)
         if hasattr(os, "geteuid") and os.geteuid() == 0:
             options.add_argument("--no-sandbox")
