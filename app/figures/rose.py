@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from app.figures.source_arcs import COLOURS, SHORT_LABELS, arc, stress_arrows
 from app.figures.theme import GRID, INK, MUTED, POSTERIOR, PRIOR, TARGET, Figure, figure, percent, plain
+from fracture_core.notes import bearing
 from fracture_core.physics.directions import axial_mean, spread_of
 from fracture_core.study.boreholes.shmax import Shmax
 from fracture_core.study.strike_sources.comparing import Reading
@@ -161,7 +162,7 @@ def _facts(answer: xr.Dataset) -> tuple[float, list[str]]:
     else:
         mean, spread, flipped = (float(answer[name]) for name in ("strike", "strike_std", "prob_strike_flipped"))
         more = f"Flip chance <b>{percent(flipped)}</b>"
-    return mean, [f"Mean <b>{round(mean) % 180:03d}°</b>", f"Spread <b>±{spread:.0f}°</b>", more]
+    return mean, [f"Mean <b>{bearing(mean)}</b>", f"Spread <b>±{spread:.0f}°</b>", more]
 
 
 def _well_strikes(wells: xr.Dataset, reach: float) -> list[dict[str, Any]]:

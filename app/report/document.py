@@ -26,6 +26,7 @@ from fracture_core import Note, along_path, find_targets
 from fracture_core.cautions import CAUTIONS
 from fracture_core.errors import InputError
 from fracture_core.inference.targets import AREA_UNITS
+from fracture_core.notes import bearing
 from fracture_core.study.boreholes.shmax import shmax_of
 
 LISTED_TARGETS = 15
@@ -161,7 +162,7 @@ def _target_table(targets: xr.Dataset) -> dict[str, Any]:
                 area(one["expected_area"]),
                 f"{one['density_mean']:.3f}",
                 ">99%" if chance > 0.99 else f"{chance:.0%}",
-                f"{round(strike) % 180:03d}° ± {one['strike_spread']:.0f}°" if np.isfinite(strike) else "none",
+                f"{bearing(strike)} ± {one['strike_spread']:.0f}°" if np.isfinite(strike) else "none",
                 str(one["flags"]),
             ]
         )

@@ -9,7 +9,7 @@ import xarray as xr
 from fracture_core.io.logs import headings
 from fracture_core.io.logs.curves import Array
 from fracture_core.io.logs.log import Log
-from fracture_core.io.tables.bearings import azimuth_in
+from fracture_core.io.tables.bearings import COMPASS, azimuth_in
 from fracture_core.io.tables.columns import fold, plain
 from fracture_core.io.text import FilePath
 from fracture_core.io.well_rows import Wanted, WellRows, described, open_section
@@ -34,8 +34,6 @@ _HOLE_INCLINATIONS = (
 )
 _HOLE_AZIMUTHS = ("hazi", "hazim", "haz", "holeazimuth", "holeazi", "holeazim", "boreholeazimuth", "wellazimuth")
 _SIDES = (*headings.DIP_AZIMUTHS, "quadrant", "dipquadrant", "dipside")
-_POINTS = ("n", "nne", "ne", "ene", "e", "ese", "se", "sse", "s", "ssw", "sw", "wsw", "w", "wnw", "nw", "nnw")
-_COMPASS = {point: 22.5 * k for k, point in enumerate(_POINTS)}
 _NO_TYPES = (*headings.WELL_NAMES, "formation", "fm", "zone", "member", "field")  # "Red Beds" is no bedding plane
 
 
@@ -144,7 +142,7 @@ def _dip_azimuth(rows: WellRows) -> Array:
         return azimuth
     if (side := rows.find(_SIDES, numeric=False)) is not None:
         points = (re.sub("orth|outh|ast|est", "", fold(text)) for text in rows.texts(side))
-        toward = np.array([_COMPASS.get(point, np.nan) for point in points])
+        toward = np.array([COMPASS.get(point, np.nan) for point in points])
         if unknown := int((np.isfinite(strike) & np.isnan(toward)).sum()):
             text = f"{rows.title(side)} is no point of the compass in {counted(unknown, 'row')}"
             rows.note("warning", f"{text}, where the right-hand rule is used")

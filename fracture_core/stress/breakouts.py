@@ -161,7 +161,7 @@ def classify(log: Calipers, shoe: float) -> tuple[NDArray[np.int8], list[Rows]]:
         if np.median(short[rows]) < least_short:
             return Hole.KEY_SEAT  # a tool that rides in a groove spans a chord with its other arms
         is_scattered = axial_spread(azimuth[rows], lengths[rows]) > _ZONE_SPREAD
-        return Hole.TOOL_TURNING if is_scattered or _keeps_turning(log, rows, azimuth) else Hole.BREAKOUT
+        return Hole.TOOL_TURNING if is_scattered or _keeps_turning(log, rows) else Hole.BREAKOUT
 
     for rows in _runs(classes == Hole.BREAKOUT, log.depth, lengths):
         if len(rows) >= 3:
@@ -179,11 +179,15 @@ def classify(log: Calipers, shoe: float) -> tuple[NDArray[np.int8], list[Rows]]:
 
 def _locks(log: Calipers, rows: Rows) -> bool:
     """Whether a tool that turns beside an enlargement stands still right through it."""
+    beside, (drift, _), span = _turn_into(log, rows), _drift(log, rows), np.ptp(log.depth[rows])
+    return bool(_CREEP < beside < np.inf and drift < min(_CREEP, _LOCK * beside) and drift * span < _ZONE_SPREAD)
+
+
+def _drift(log: Calipers, rows: Rows) -> tuple[float, float]:
+    """The degrees a metre by which the long axis turns steadily through a zone, either way, and their error."""
     along, angle = log.depth[rows] - log.depth[rows].mean(), np.unwrap(log.long_azimuth[rows], period=180)
-    beside, drift = _turn_into(log, rows), abs(along @ angle / (along @ along))
-    return bool(
-        _CREEP < beside < np.inf and drift < min(_CREEP, _LOCK * beside) and drift * np.ptp(along) < _ZONE_SPREAD
-    )
+    rate = along @ angle / (along @ along)
+    return float(abs(rate)), float(np.std(angle - rate * along, ddof=2) / np.sqrt(along @ along))
 
 
 def _gauge(round_hole: Floats) -> float:
@@ -229,14 +233,12 @@ def _turn_into(log: Calipers, rows: Rows) -> float:
     return float(np.mean(turns)) / _TURN_WINDOW if turns else np.inf
 
 
-def _keeps_turning(log: Calipers, rows: Rows, azimuth: Floats) -> bool:
+def _keeps_turning(log: Calipers, rows: Rows) -> bool:
     """Whether a slow tool turns through a zone as it does beside it, so that it has not stalled."""
-    along, angle = log.depth[rows] - log.depth[rows].mean(), np.unwrap(azimuth[rows], period=180)
-    rate = along @ angle / (along @ along)
-    error = np.std(angle - rate * along, ddof=2) / np.sqrt(along @ along)
+    rate, error = _drift(log, rows)
     top, base = np.searchsorted(log.depth, log.depth[rows[[0, -1]]] + [-_TURN_WINDOW, _TURN_WINDOW])
     beside = []
     for side in (slice(top, rows[0]), slice(rows[-1] + 1, base)):
         steps = turn(log.pad_azimuth[side][1:], log.pad_azimuth[side][:-1]) / np.diff(log.depth[side])
         beside += [abs(np.nanmean(steps))] if np.isfinite(steps).any() else []
-    return bool(abs(rate) - 3 * error > max(_CREEP, min(beside, default=0) / 2))
+    return bool(rate - 3 * error > max(_CREEP, min(beside, default=0) / 2))

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 from scipy.special import bdtrc
 
-from fracture_core.notes import Note, counted, with_notes
+from fracture_core.notes import Note, bearing, counted, with_notes
 from fracture_core.physics.directions import axial_spread, mean_strike
 from fracture_core.stress.crossover import FALSE_RATE, Cause, stress_ratios
 from fracture_core.stress.flexural import Floats
@@ -12,10 +12,6 @@ from fracture_core.stress.flexural import Floats
 MOST_INCLINATION = 10.0  # degrees
 _MOST_SPREAD = 25.0  # degrees
 _DEGREE = "\N{DEGREE SIGN}"
-
-
-def _bearing(azimuth: float) -> str:
-    return f"{round(azimuth) % 180:03d}{_DEGREE}"
 
 
 def with_shmax(data: xr.Dataset) -> xr.Dataset:
@@ -33,12 +29,12 @@ def with_shmax(data: xr.Dataset) -> xr.Dataset:
         spread = max(spread, float(np.median(data["fast_azimuth_std"].values[used])))
         near = np.median(data["crossover_frequency"].values[used]) / 1000
         sentence = (
-            f"SHmax is at {_bearing(azimuth)} \N{PLUS-MINUS SIGN} {max(spread, 1):.0f}{_DEGREE}: the dispersion curves "
+            f"SHmax is at {bearing(azimuth)} \N{PLUS-MINUS SIGN} {max(spread, 1):.0f}{_DEGREE}: the dispersion curves "
             f"cross near {near:.1f} kHz at {share}, as stress makes them do."
         )
     if (fabric := (cause == Cause.INTRINSIC) & ~is_steep & np.isfinite(fast)).sum() > 0.02 * len(cause):
         mean, scatter = mean_strike(fast[fabric]), axial_spread(fast[fabric])
-        way = f"at {_bearing(mean)}" if scatter <= _MOST_SPREAD else "which varies"
+        way = f"at {bearing(mean)}" if scatter <= _MOST_SPREAD else "which varies"
         meaning = f"there the fast azimuth, {way}, is the strike of fractures or fabric, unless they cross out of band"
         if scatter > 8 and axial_spread(data["fast_angle"].values[fabric]) < scatter / 2:
             meaning = "there the fast direction turns with the tool, as with unequal receivers or a wrong y_axis"

@@ -89,7 +89,7 @@ def named_files(study: Study) -> list[tuple[str, str]]:
 
 
 def input_hashes(study: Study) -> dict[str, str]:
-    return {name: content_hash(locate(study, name, key)) for name, key in named_files(study)}
+    return {name: content_hash(locate(study, name, key)) for name, key in dict(named_files(study)).items()}
 
 
 def provenance(settings: Settings, format_version: int, hashes: dict[str, str]) -> dict[str, object]:

@@ -6,6 +6,8 @@ import numpy as np
 import xarray as xr
 from dash import html
 
+from fracture_core.notes import bearing
+
 _HOW_TO_ADD = (
     "No well has a measurement to compare with. On the Data page, under a well's “Other files, and position”, "
     "give its x and y, and a crack density or a strike from core or image logs. "
@@ -34,7 +36,7 @@ def _rows(well: xr.Dataset) -> list[html.Tr]:
     if np.isfinite(at["measured_strike"]):
         predicted = f"{np.rint(at['strike']) % 180:03.0f}° ± {at['strike_std']:.0f}°"
         verdict = f"{abs(at['strike_error']):.0f}° off"
-        rows.append((f"strike {round(at['measured_strike']) % 180:03d}°", predicted, verdict, at["strike"]))
+        rows.append((f"strike {bearing(at['measured_strike'])}", predicted, verdict, at["strike"]))
     for source, title in (("storage_ratio", "well test"), ("splitting", "splitting")):
         low, middle, high = (at.get(f"{source}_density_q{q}", np.nan) for q in (10, 50, 90))
         if np.isfinite(middle):

@@ -16,6 +16,7 @@ from fracture_core import shot_spectrum
 from fracture_core.errors import InputError
 from fracture_core.io.prestack.traces import METRES
 from fracture_core.notes import Note
+from fracture_core.physics.directions import turn
 from fracture_core.seismic.backscatter import spacing_of
 from fracture_core.study.scattering.columns import REASONS
 
@@ -90,7 +91,7 @@ def _peak_of(sector: xr.Dataset) -> Place:
 
 def _nearest_sector(row: xr.Dataset, azimuth: float) -> float:
     valid = row["sector"].values[np.isfinite(row["sector_energy"].values)]
-    return float(valid[np.abs((valid - azimuth + 180) % 360 - 180).argmin()])
+    return float(valid[np.abs(turn(valid, azimuth, 360)).argmin()])
 
 
 def _pick_in(

@@ -8,6 +8,7 @@ import numpy as np
 
 from fracture_core.errors import InputError
 from fracture_core.io.lines.traces import Floats, Traces
+from fracture_core.io.tables.bearings import COMPASS
 from fracture_core.io.tables.nulls import SENTINELS
 from fracture_core.io.tables.table_layout import NULL_WORDS
 
@@ -19,7 +20,6 @@ NUMBERS = {
     "decay_right": ("decayright", "decayrigh", "decay"),
 }
 PROPERTY_KEYS = frozenset(NAMES).union(*NUMBERS.values())
-_COMPASS = ("N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE", "S", "SSW", "SW", "WSW", "W", "WNW", "NW", "NNW")
 _BLANK = frozenset(NULL_WORDS)
 
 
@@ -57,8 +57,8 @@ def _texts(traces: Traces, keys: tuple[str, ...]) -> list[str]:
 
 
 def _azimuth(text: str) -> float:
-    if text.upper() in _COMPASS:
-        return 22.5 * _COMPASS.index(text.upper())
+    if text.lower() in COMPASS:
+        return COMPASS[text.lower()]
     if (value := float(text)) in SENTINELS:
         return np.nan
     if not abs(value) <= 720:

@@ -3,6 +3,9 @@
 import math
 import re
 
+_POINTS = ("n", "nne", "ne", "ene", "e", "ese", "se", "sse", "s", "ssw", "sw", "wsw", "w", "wnw", "nw", "nnw")
+COMPASS = {point: 22.5 * k for k, point in enumerate(_POINTS)}
+
 
 def azimuth_in(text: str) -> float:
     """Degrees clockwise from north, or NaN.
